@@ -1,0 +1,1 @@
+"""The bit-sliced kernel: many models on one random stream, one bit lane each."""

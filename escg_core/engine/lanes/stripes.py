@@ -1,0 +1,71 @@
+"""An exact reordering of the steps of an MCS, for lattices too large for the cache.
+
+Steps commute unless they share a cell. The lattice is cut into stripes, each with a queue, and
+each patch of a few cells starts with the number of its stripe. A step joins the queue with the
+higher of its two patches' numbers, and raises both to that. The numbers never fall, so steps that
+share a cell keep their order when the queues are run one after another. The result is the same
+to the bit, while each queue touches little more than its own stripe.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from escg_core.engine.lanes.memory import aligned_zeros
+from escg_core.engine.schedule import BLOCK, CELLS, CHOICES, OTHERS
+from escg_core.engine.simd import Memory, Vec, vector_code
+from escg_core.engine.stream import GENERATORS
+
+STRIPE_BYTES = 1 << 20
+ENTRY = 12  # bytes of a queued step: its two cells and its interval
+HEADROOM = (BLOCK + GENERATORS) * ENTRY  # a queue with less room than this must be run first
+_MAX_STRIPES = 64
+_PATCH_SHIFT = 8  # a patch is the cells that start within the same 256 bytes
+_ROWS = (CELLS, OTHERS, CHOICES)
+
+
+class Stripes(NamedTuple):
+    home: NDArray[np.uint8]  # [patch]: its stripe
+    patches: NDArray[np.uint8]  # [patch]: the queue of the last step that touched it
+    ends: NDArray[np.uint32]  # [queue]: where its next step goes, in bytes from the start of all
+    queues: NDArray[np.uint8]  # [queue, byte]
+
+
+def new_stripes(cells: int, cell_bytes: int) -> Stripes:
+    size = cells * cell_bytes
+    count = min(_MAX_STRIPES, -(-size // STRIPE_BYTES))
+    n_patches = (size >> _PATCH_SHIFT) + 1
+    home = (np.arange(n_patches) * count // n_patches).astype(np.uint8)
+    room = cells * 5 // (4 * count) * ENTRY + HEADROOM
+    ends = np.arange(count, dtype=np.uint32) * np.uint32(room)
+    return Stripes(home, home.copy(), ends, aligned_zeros(count * room).reshape(count, room))
+
+
+@vector_code
+def enqueue(n: Vec, block: Memory, patches: Memory, ends: Memory, queues: Memory) -> None:
+    """Move the first `n` steps of a block into the queues."""
+    for e in n.range():
+        step = [(block + e * 4 + row).load(32) for row in _ROWS]
+        here, there = (patches + (cell >> _PATCH_SHIFT) for cell in step[:2])
+        a, b = here.load(8).resize(64), there.load(8).resize(64)
+        queue = a.compare(">", b).where(a, b)
+        here.store(queue.resize(8))
+        there.store(queue.resize(8))
+        end = (ends + queue * 4).load(32)
+        (ends + queue * 4).store(end + ENTRY)
+        (queues + end + 256).prefetch()
+        for k, value in enumerate(step):
+            (queues + end + 4 * k).store(value)
+
+
+@vector_code
+def dequeue(n: Vec, block: Memory, queues: Memory, start: Vec) -> None:
+    """Copy `n` queued steps, from a byte offset on, into a block."""
+    for e in n.range(GENERATORS):
+        place = queues + start + e * ENTRY
+        (place + 1024).prefetch()
+        (place + 1088).prefetch()
+        steps = place.load(32, len(_ROWS) * GENERATORS)
+        for k, row in enumerate(_ROWS):
+            (block + e * 4 + row).store(steps.take(range(k, len(steps), len(_ROWS))))

@@ -1,0 +1,97 @@
+"""Dominance networks: who beats whom, and how surely."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from escg_core.engine import checks
+from escg_core.errors import InputError
+
+MAX_SPECIES = 15
+
+Edge = tuple[int, int]
+
+
+@dataclass(frozen=True, repr=False)
+class Network:
+    """An immutable dominance network of 2 to 15 species. Build one with a class method.
+
+    The edge (i, j) means that species i beats species j. Its rate, in (0, 1], is the chance
+    that a competition between the two kills j.
+    """
+
+    _rows: tuple[tuple[float, ...], ...]
+
+    @classmethod
+    def from_matrix(cls, rates: ArrayLike) -> Network:
+        """The network in which species i beats species j at the rate `rates[i][j]`."""
+        try:
+            matrix = np.array(rates, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError("a network must be a square matrix of numbers") from None
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise InputError(f"a network must be a square matrix, not of shape {matrix.shape}")
+        checks.whole("the number of species", len(matrix), 2, MAX_SPECIES)
+        for i, j in np.argwhere(matrix != 0):
+            checks.number(f"the rate of {i}->{j}", matrix[i, j], 0, 1)
+            if i == j:
+                raise InputError(f"species {i} beats itself; the diagonal must be 0")
+            if matrix[j, i] > 0:
+                raise InputError(f"species {i} and {j} beat each other; keep one of the two edges")
+        return cls(tuple(map(tuple, (matrix + 0.0).tolist())))
+
+    @classmethod
+    def circulant(cls, n_species: int, offsets: Iterable[int]) -> Network:
+        """The network in which species i beats i + k (mod `n_species`) for each offset k."""
+        n = checks.whole("the number of species", n_species, 2, MAX_SPECIES)
+        matrix = np.zeros((n, n))
+        for offset in offsets:
+            k = checks.whole("an offset", offset, 1, n - 1)
+            matrix[np.arange(n), (np.arange(n) + k) % n] = 1
+        return cls.from_matrix(matrix)
+
+    @classmethod
+    def rps(cls) -> Network:
+        """Rock, scissors, paper: species i beats i + 1 (mod 3)."""
+        return cls.circulant(3, [1])
+
+    @classmethod
+    def rpsls(cls) -> Network:
+        """Rock, lizard, Spock, scissors, paper: species i beats i + 1 and i + 3 (mod 5)."""
+        return cls.circulant(5, [1, 3])
+
+    def ablate(self, *edges: Edge) -> Network:
+        """A copy without the given (winner, loser) edges."""
+        matrix = self.rates
+        for edge in edges:
+            if np.shape(np.array(edge, dtype=object)) != (2,):
+                raise InputError(f"an edge is a (winner, loser) pair, not {edge!r}")
+            if tuple(edge) not in self.edges:
+                known = ", ".join(f"{i}->{j}" for i, j in self.edges) or "none"
+                raise InputError(
+                    f"the network has no edge {edge[0]}->{edge[1]}; its edges are {known}"
+                )
+            matrix[int(edge[0]), int(edge[1])] = 0
+        return self.from_matrix(matrix)
+
+    @property
+    def n_species(self) -> int:
+        return len(self._rows)
+
+    @property
+    def rates(self) -> NDArray[np.float64]:
+        """A copy of the matrix [winner, loser]."""
+        return np.array(self._rows)
+
+    @property
+    def edges(self) -> tuple[Edge, ...]:
+        return tuple(
+            (i, j) for i, row in enumerate(self._rows) for j, rate in enumerate(row) if rate
+        )
+
+    def __repr__(self) -> str:
+        return f"Network.from_matrix({self.rates.tolist()})"
