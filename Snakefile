@@ -1,0 +1,52 @@
+"""Study file -> simulations -> tables -> figures. The logic is in escg_core; this is the wiring."""
+
+import sys
+import time
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+if Path(workflow.basedir, "escg_core").is_dir():
+    sys.path.insert(0, workflow.basedir)  # a checkout runs its own code, whatever is installed
+
+from escg_core.plan.command import job_command
+
+COMMAND = job_command(conda="conda" in map(str, workflow.deployment_settings.deployment_method))
+
+if workflow.remote_exec:
+    # A cluster job needs only its order. The study and the store may have changed since.
+    PLAN = None
+
+    include: "workflow/rules/simulate.smk"
+
+else:
+    from escg_core.plan.workflow import plan_or_exit
+
+    STARTED = time.time()
+    PLAN = plan_or_exit(workflow.config_settings.config, workflow.config_settings.configfiles)
+    ROOT = PLAN.folder.root
+
+    # Every file is written whole or not at all, so a killed Snakemake needs no cleaning up after.
+    if workflow.execution_settings:
+        workflow.execution_settings.lock = False
+        workflow.execution_settings.ignore_incomplete = True
+
+    rule all:
+        default_target: True
+        localrule: True
+        input:
+            PLAN.targets,
+
+    include: "workflow/rules/simulate.smk"
+    include: "workflow/rules/tables.smk"
+    include: "workflow/rules/figures.smk"
+
+    onstart:
+        PLAN.start()
+
+    onsuccess:
+        PLAN.tidy()
+
+    onerror:
+        print(*dict.fromkeys(PLAN.failures(STARTED)), sep="\n", file=sys.stderr)

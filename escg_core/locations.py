@@ -1,0 +1,45 @@
+"""Where the workflow and the shipped studies are, and where a study's results go."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the workflow inside the package; a checkout has it one level up.
+SHIPPED = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.parent
+RESULTS = Path("results")
+PUBLISHED = RESULTS / "published"
+
+
+def shipped_studies() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((SHIPPED / "config").rglob("*.yaml"))}
+
+
+@dataclass(frozen=True)
+class Folder:
+    """The results of one study."""
+
+    root: Path
+
+    @property
+    def runs(self) -> Path:
+        return self.root / "runs"
+
+    @property
+    def tables(self) -> Path:
+        return self.root / "tables"
+
+    @property
+    def orders(self) -> Path:
+        return self.root / "orders"
+
+    def result(self, engine: str, job: str) -> Path:
+        return self.runs / engine / f"{job}.h5"
+
+    def checkpoint(self, job: str) -> Path:
+        return self.root / "checkpoints" / f"{job}.checkpoint"
+
+    def order(self, name: str) -> Path:
+        return self.orders / f"{name}.json"
+
+    def log(self, engine: str, job: str) -> Path:
+        return self.root / "logs" / "simulate" / engine / f"{job}.log"

@@ -1,0 +1,1 @@
+"""From a study and what is already stored, to the jobs that remain."""

@@ -1,0 +1,1 @@
+"""From a study file, as people save it, to a validated `Study`."""

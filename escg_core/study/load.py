@@ -1,0 +1,118 @@
+"""Load a study: read it, validate it, and resolve it. Any fault is one `InputError`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from escg_core.engine.model import Model
+from escg_core.errors import InputError
+from escg_core.locations import PUBLISHED, shipped_studies
+from escg_core.study import values
+from escg_core.study.claims import resolve_claim
+from escg_core.study.document import read_document
+from escg_core.study.experiments import check_size, expand, under
+from escg_core.study.figures import default_figures, listed_figure
+from escg_core.study.reduce import notice, reduced
+from escg_core.study.resolved import Experiment, Figure, Study
+from escg_core.study.schema import StudySpec
+
+MAX_FIGURES = 1000
+
+
+def find_study(name: str | Path, folder: Path = Path()) -> Path:
+    """A file, or else the shipped study of that name."""
+    path, shipped = folder / Path(name).expanduser(), shipped_studies()
+    if path.exists() and not path.is_dir():
+        return path
+    if str(name).lower() in shipped:
+        return shipped[str(name).lower()]
+    raise InputError(f"no study file {path}; the shipped studies are {', '.join(shipped)}")
+
+
+def _explain(error: ValidationError) -> str:
+    first = error.errors()[0]
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in first["loc"])
+    if first["type"] == "missing":
+        problem = "this key is required" if isinstance(first["loc"][-1], str) else "is missing"
+    elif first["type"] == "value_error":
+        problem = str(first["ctx"]["error"])
+    else:
+        problem = f"{first['msg'].replace('Input ', '')}, not {values.show(first['input'])}"
+    return f"{key.removeprefix('.')}: {problem}" if key else problem
+
+
+def _read(path: Path, children: tuple[Path, ...] = ()) -> tuple[StudySpec, Path]:
+    """The study's keys, and the folder that its experiments' files are relative to."""
+    document = read_document(path)
+    try:
+        spec = StudySpec.model_validate(document, context={"folder": path.parent})
+    except ValidationError as error:
+        raise InputError(f"{path}: {_explain(error)}") from None
+    if spec.based_on is None:
+        return spec, path.parent
+    with under(f"{path}: based_on"):
+        base = find_study(spec.based_on, path.parent)
+        if base.resolve() in (children := (*children, path.resolve())):
+            raise InputError(f"{base} is based on itself")
+        inherited, folder = _read(base, children)
+    own = {key: getattr(spec, key) for key in {*spec.model_fields_set, "name"}}
+    return inherited.model_copy(update=own), path.parent if "experiments" in own else folder
+
+
+def _figures(spec: StudySpec, experiments: dict[str, Experiment]) -> list[Figure]:
+    figures = []
+    for key, prefix in (("figures", "figures/fig"), ("supplement", "supplement/supp")):
+        listed = getattr(spec, key)
+        bare = list(default_figures(experiments)) if listed is None else []
+        for number, figure in enumerate(listed or [], 1):
+            with under(f"{key}[{number}]"):
+                bare.append(listed_figure(figure, experiments))
+        if len(bare) > MAX_FIGURES:
+            raise InputError(f"{key}: {len(bare):,} figures, over {MAX_FIGURES:,}; list fewer")
+        stamp = notice(spec.reduce) if spec.reduce else ""
+        figures += [
+            replace(figure, stem=f"{prefix}{number:02}_{figure.stem}", notice=stamp)
+            for number, figure in enumerate(bare, 1)
+        ]
+    return figures
+
+
+def _with_named_times(experiment: Experiment, figures: list[Figure]) -> Experiment:
+    subsets = [figure.subset for figure in figures]
+    named = {s.at for s in subsets if experiment.name in s.where.get("experiment", ())}
+    return replace(experiment, times=tuple(sorted({*experiment.times, *named})))
+
+
+def load_study(name: str | Path, max_seeds: int | None = None) -> Study:
+    """Load a study file, or a shipped study by name.
+
+    Args:
+        max_seeds: Take only the first so many seeds of each experiment.
+    """
+    path = find_study(name)
+    spec, folder = _read(path)
+    with under(str(path)):
+        with under("name"):
+            study_name = spec.name or values.file_name(path.stem)
+            if study_name.lower() == PUBLISHED.name:
+                raise InputError(f"{PUBLISHED} is kept for the publish target; choose another")
+        if not spec.experiments:
+            raise InputError("experiments: a study needs at least one")
+        check_size(spec.experiments)
+        if spec.reduce:
+            spec = reduced(spec, spec.reduce)
+
+        models: dict[str, Model] = {}
+        experiments = {
+            key: replace(expand(key, one, folder, models), seeds=one.seeds[:max_seeds])
+            for key, one in spec.experiments.items()
+        }
+        figures, claims = _figures(spec, experiments), []
+        for number, claim in enumerate(spec.claims, 1):
+            with under(f"claims[{number}]"):
+                claims.append(resolve_claim(claim, experiments))
+    timed = [_with_named_times(experiment, figures) for experiment in experiments.values()]
+    return Study(
+        study_name, path, spec.description, timed, models, figures, claims, (*spec.reuse_engines,)
+    )

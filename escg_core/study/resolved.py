@@ -1,0 +1,83 @@
+"""A study with every grid expanded and every reference checked. All but `Study` is plain data."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from escg_core.engine.batch import Recording
+from escg_core.engine.model import Model
+
+# The columns that identify a point in every table.
+PARAMETERS = (
+    "step", "L", "M", "ablation", "network",
+    "mu", "sigma", "neighbourhood", "boundary", "vacancies",
+)  # fmt: skip
+LABELS = ("experiment", *PARAMETERS)
+
+Label = str | int | float
+
+
+@dataclass(frozen=True)
+class Point:
+    """One combination of an experiment's parameters."""
+
+    labels: dict[str, Label]
+    key: str  # of its runs; provably identical points share one
+    n_species: int
+    edges: list[tuple[int, int, float, bool]]  # winner, loser, rate, whether it is cut
+    mobility: str  # "active"; "capped" above RES's M_max; "inert" where no M has any effect
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    points: list[Point]
+    seeds: tuple[int, ...]
+    mcs: int
+    times: tuple[int, ...]  # at which outcomes are tabulated, `mcs` included
+    recording: Recording
+    species: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Subset:
+    """Some points of a study, at one time: the rows of a table that have the listed values."""
+
+    where: dict[str, list[Label]]
+    at: int
+
+
+@dataclass(frozen=True)
+class Figure:
+    stem: str  # its path below the study's folder, without the suffix
+    kind: str
+    subset: Subset
+    title: str
+    caption: str
+    notice: str = ""
+    species: tuple[str, ...] = ()
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Claim:
+    claim: str
+    paper: str
+    measure: str
+    accept: tuple[float, float]
+    subset: Subset
+    survivors: tuple[int, ...] = ()
+    species: int | None = None
+    since: int | None = None
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    path: Path
+    description: str
+    experiments: list[Experiment]
+    models: dict[str, Model]  # by the key of their runs
+    figures: list[Figure]
+    claims: list[Claim]
+    reuse_engines: tuple[str, ...]

@@ -1,0 +1,25 @@
+from escg_core.plan.simulate_rule import SimulateRule
+
+SIMULATE = SimulateRule(PLAN)
+
+
+rule simulate:
+    input:
+        SIMULATE.sources,
+    output:
+        "results/{study}/runs/{engine}/{job}.h5",
+    log:
+        "results/{study}/logs/simulate/{engine}/{job}.log",
+    wildcard_constraints:
+        job=SIMULATE.pending,
+    params:
+        command=COMMAND,
+        order=SIMULATE.order,
+    threads: 1
+    resources:
+        runtime=SIMULATE.runtime,
+        mem_mb=SIMULATE.memory,
+    conda:
+        "../../envs/escg.yaml"
+    shell:
+        "exec {params.command:q} simulate {params.order:q} > {log:q} 2>&1"
