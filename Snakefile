@@ -46,7 +46,7 @@ else:
         PLAN.start()
 
     onsuccess:
-        PLAN.tidy()
+        PLAN.finish()
 
     onerror:
         print(*dict.fromkeys(PLAN.failures(STARTED)), sep="\n", file=sys.stderr)

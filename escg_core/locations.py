@@ -25,12 +25,11 @@ class Folder:
         return self.root / "runs"
 
     @property
-    def tables(self) -> Path:
-        return self.root / "tables"
+    def stamps(self) -> Path:
+        return self.root / "stamps"
 
-    @property
-    def orders(self) -> Path:
-        return self.root / "orders"
+    def table(self, name: str) -> Path:
+        return self.root / "tables" / f"{name}.csv"
 
     def result(self, engine: str, job: str) -> Path:
         return self.runs / engine / f"{job}.h5"
@@ -39,7 +38,7 @@ class Folder:
         return self.root / "checkpoints" / f"{job}.checkpoint"
 
     def order(self, name: str) -> Path:
-        return self.orders / f"{name}.json"
+        return self.root / "orders" / f"{name}.json"
 
     def log(self, engine: str, job: str) -> Path:
         return self.root / "logs" / "simulate" / engine / f"{job}.log"

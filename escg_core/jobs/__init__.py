@@ -1,1 +1,1 @@
-"""What the workflow's rules run: `python -m escg_core.jobs STAGE ORDER [ARGUMENT...]`."""
+"""What the workflow's rules run: `python -m escg_core.jobs STAGE ORDER`."""

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import cached_property
@@ -13,12 +13,20 @@ from escg_core.digests import DIGEST_PATTERN, code_digest, digest, engine_digest
 from escg_core.errors import EscgError, InputError
 from escg_core.locations import RESULTS, Folder
 from escg_core.plan.batching import plan_work
+from escg_core.plan.notices import notices
 from escg_core.plan.orders import write_order
 from escg_core.plan.settings import Settings
 from escg_core.plan.stages import TABLE_GROUPS
 from escg_core.store.atomic import leftovers
 from escg_core.study.kinds import KINDS
 from escg_core.study.load import load_study
+from escg_core.study.resolved import Figure
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
 
 
 class Plan:
@@ -32,7 +40,6 @@ class Plan:
         self.work = plan_work(self.study, self.folder, self.engines)
         self.jobs = {job.name: job for job in self.work.jobs}
         self.figures = {figure.stem: figure for figure in self.study.figures}
-        self._orders: dict[str, Any] = {}
 
     @cached_property
     def stored_engines(self) -> list[str]:
@@ -71,68 +78,84 @@ class Plan:
         paths += [self.folder.result(job.engine, name) for name, job in self.jobs.items()]
         return [str(p) for p in sorted(paths, key=lambda p: (self.engines.index(p.parent.name), p))]
 
-    def tables(self, names: Sequence[str]) -> list[str]:
-        return [str(self.folder.tables / f"{name}.csv") for name in names]
+    def tables(self, names: Iterable[str]) -> list[str]:
+        return [str(self.folder.table(name)) for name in names]
 
-    def tables_of(self, stem: str) -> list[str]:
-        figure = self.figures[stem]
-        return [] if "networks" in figure.options else self.tables(KINDS[figure.kind].tables)
+    def _tables_read_by(self, figure: Figure) -> tuple[str, ...]:
+        return () if "networks" in figure.options else KINDS[figure.kind].tables
+
+    def figure_inputs(self, stem: str) -> list[str]:
+        return [*self.tables(self._tables_read_by(self.figures[stem])), self.stamp_of(stem)]
+
+    @cached_property
+    def _published(self) -> list[str]:
+        drawn_on = {name for f in self.study.figures for name in self._tables_read_by(f)}
+        files = [f"{stem}.png" for stem in self.figures] + ["provenance.json"]
+        files += ["claims.csv"] if self.study.claims else []
+        tables = self.tables(sorted({"runs", "warnings", *drawn_on}))
+        return [*tables, *(str(self.folder.root / name) for name in files)]
 
     @property
     def targets(self) -> list[str]:
-        root = self.folder.root
-        files = [f"{stem}.{suffix}" for stem in self.figures for suffix in ("png", "pdf")]
-        files += ["provenance.json", *(["claims.csv"] if self.study.claims else [])]
         tables = self.tables([*TABLE_GROUPS["outcomes"], *TABLE_GROUPS["series"]])
-        return [*tables, *(str(root / name) for name in files)]
-
-    def _order(self, **content: Any) -> str:
-        """Register an order. Its path changes with its content, which tells Snakemake to rerun."""
-        self._orders[name := digest(content)] = content
-        return str(self.folder.order(name))
+        pdfs = [str(self.folder.root / f"{stem}.pdf") for stem in self.figures]
+        stamps = [self.stamp_of(name) for name in self._orders if name != "publish"]
+        return [*tables, *self._published, *pdfs, *stamps]
 
     @cached_property
-    def _runs(self) -> dict[str, Any]:
-        experiments = [asdict(experiment) for experiment in self.study.experiments]
-        code = code_digest("tables", "store")
-        return {"experiments": experiments, "files": self.run_files, "code": code}
-
-    @cached_property
-    def tables_order(self) -> str:
-        return self._order(**self._runs)
-
-    @cached_property
-    def claims_order(self) -> str:
-        claims = [asdict(claim) for claim in self.study.claims]
-        return self._order(**self._runs, claims=claims, measures=code_digest("claims"))
-
-    @cached_property
-    def provenance_order(self) -> str:
-        return self._order(**self._runs, name=self.study.name, runs=self.work.runs)
-
-    @cached_property
-    def figure_orders(self) -> dict[str, str]:
+    def _orders(self) -> dict[str, dict[str, Any]]:
+        """The order of each job but the simulations, by its rule or the stem of its figure."""
+        study = self.study
+        runs = {
+            "experiments": [asdict(experiment) for experiment in study.experiments],
+            "files": self.run_files,
+            "code": code_digest("tables", "store"),
+        }
+        orders = {f"{group}_tables": runs | {"group": group} for group in TABLE_GROUPS}
+        orders["provenance"] = runs | {"name": study.name, "runs": self.work.runs}
+        claims = [asdict(claim) for claim in study.claims]
+        orders["claims"] = runs | {"claims": claims, "measures": code_digest("claims")}
+        orders["publish"] = {"files": self._published, "study": study.text}
         code = code_digest("figures")
-        return {stem: self._order(figure=asdict(f), code=code) for stem, f in self.figures.items()}
+        return orders | {s: {"figure": asdict(f), "code": code} for s, f in self.figures.items()}
+
+    @cached_property
+    def _digests(self) -> dict[str, str]:
+        return {name: digest(content) for name, content in self._orders.items()}
+
+    def order_of(self, name: str) -> str:
+        return str(self.folder.order(self._digests[name]))
+
+    def stamp_of(self, name: str) -> str:
+        return str(self.folder.stamps / self._digests[name])
 
     def start(self) -> None:
-        """Write the orders of every job."""
-        for name, job in self.jobs.items():
-            timed = replace(job, checkpoint_seconds=self.settings.checkpoint_seconds)
-            write_order(self.folder.order(name), timed.to_json())
-        for name, content in self._orders.items():
-            write_order(self.folder.order(name), content)
+        """Write the order of every job, and remove the stamps of settings that no longer hold."""
+        try:
+            for name, job in self.jobs.items():
+                timed = replace(job, checkpoint_seconds=self.settings.checkpoint_seconds)
+                write_order(self.folder.order(name), timed.to_json())
+            for name, content in self._orders.items():
+                write_order(Path(self.order_of(name)), content)
+        except EscgError as error:
+            sys.exit(f"error: {error}")
+        current = set(self._digests.values())
+        _remove(stamp for stamp in self.folder.stamps.glob("*") if stamp.name not in current)
 
-    def tidy(self) -> None:
-        """Remove the orders and checkpoints of jobs that have ended well."""
-        spent = [self.folder.order(name) for name in self._orders]
+    def finish(self) -> None:
+        """Tell the warnings, and remove what is spent: orders, checkpoints, figures now unlisted."""
+        _remove(Path(self.order_of(name)) for name in self._orders)
         for path in self.folder.runs.glob("*/*.h5"):
             if (order := self.folder.order(path.stem)).exists():
                 checkpoint = self.folder.checkpoint(path.stem)
-                spent += [checkpoint, *leftovers(checkpoint), *leftovers(path), order]
-        for path in spent:
-            with suppress(OSError):
-                path.unlink()
+                _remove([checkpoint, *leftovers(checkpoint), *leftovers(path), order])
+        # A figure's log shows that the workflow drew it, and that it is not the user's own file.
+        logs = self.folder.root / "logs"
+        for log in (*logs.glob("figures/*.log"), *logs.glob("supplement/*.log")):
+            if (stem := f"{log.parent.name}/{log.stem}") not in self.figures:
+                _remove([*(self.folder.root / f"{stem}.{kind}" for kind in ("png", "pdf")), log])
+        for line in notices(self.folder.table("warnings")):
+            print(f"warning: {line}", file=sys.stderr)
 
     def failures(self, since: float) -> Iterator[str]:
         """The error messages that jobs have logged."""

@@ -46,6 +46,8 @@ class RunFile:
             self.recording = recording_from_json(json.loads(attrs["recording"]))
             self.seeds: list[int] = file["seed"][:].tolist()
             self.keys: list[str] = file["models/key"][:].astype(str).tolist()
+            self.rows = {seed: row for row, seed in enumerate(self.seeds)}
+            self.columns = {key: column for column, key in enumerate(self.keys)}
             self.finished = bool((file["reached"][:] == self.mcs).all())
 
     @contextmanager
@@ -64,6 +66,10 @@ class RunFile:
         with self._open() as file:
             return file[name][where]
 
+    def bytes_per_seed(self, name: str) -> int:
+        with self._open() as file:
+            return int(file[name].nbytes) // len(self.seeds)
+
     def models(self) -> list[Model]:
         with self._open() as file:
             columns = {name: file[f"models/{name}"][:].tolist() for name in SCALARS}
@@ -80,7 +86,7 @@ class RunFile:
         ]
 
     def batch(self, seed: int) -> Batch:
-        models, row = self.models(), self.seeds.index(seed)
+        models, row = self.models(), self.rows[seed]
         with self._open() as file:
             arrays = {name: file[name][row] for name in ARRAYS}
             return Batch(models, seed, self.recording, file["time"][:], **arrays)

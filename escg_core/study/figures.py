@@ -33,6 +33,17 @@ def _n_panels(points: Sequence[Point], kind: str, x: str) -> int:
     return len({tuple(point.labels[column] for column in columns) for point in points})
 
 
+def _notes(points: Sequence[Point], kind: str) -> list[str]:
+    """What a reader must know of points that look distinct, but share their runs."""
+    if KINDS[kind].panel == "network" or len(distinct(points, "M")) == 1:
+        return []
+    notes = {
+        "inert": "Mobility has no effect in unablated RES at μ = σ = 1: every M shows the same runs.",
+        "capped": "RES caps ε at 1, so every M above 1/(2L²) shows the same runs.",
+    }
+    return [note for state, note in notes.items() if any(p.mobility == state for p in points)]
+
+
 def listed_figure(spec: FigureSpec, experiments: Mapping[str, Experiment]) -> Figure:
     """The figure, with its bare name as its stem."""
     kind = KINDS[spec.kind]
@@ -48,9 +59,15 @@ def listed_figure(spec: FigureSpec, experiments: Mapping[str, Experiment]) -> Fi
         points = points_of(subset, experiments)
         species = spec.species or experiments[str(points[0].labels["experiment"])].species
         options["x"], sizes = spec.x or _x_axis(points), {point.n_species for point in points}
+        options["notes"] = _notes(points, spec.kind)
         if spec.pooled and ("M" in subset.where or len(subset.where["experiment"]) > 1):
             raise InputError("a pooled figure takes all the values of M of one experiment")
-        if spec.at and spec.kind in ("min_density", "lattices", "correlation_length"):
+        if spec.at and spec.kind in (
+            "min_density",
+            "lattices",
+            "correlation_length",
+            "extinction_time",
+        ):
             raise InputError(f"'at' does not apply to {spec.kind}, which is of whole runs")
         if (panels := _n_panels(points, spec.kind, options["x"])) > MAX_PANELS:
             raise InputError(f"{panels} panels are over the limit of {MAX_PANELS}; add a 'where'")
@@ -91,8 +108,8 @@ def default_figures(experiments: Mapping[str, Experiment]) -> Iterator[Figure]:
             if kind == "empty_cells" or (kind == "densities" and swept):
                 continue
             for part in _parts(whole, kind, x, experiments):
-                title = f"{about.title}: {name}"
-                stem = f"{prefix}_{kind}"
+                notes = {"notes": _notes(points_of(part, experiments), kind)}
                 yield Figure(
-                    stem, kind, part, title, about.caption, "", experiment.species, options
-                )
+                    f"{prefix}_{kind}", kind, part, f"{about.title}: {name}", about.caption,
+                    species=experiment.species, options=options | notes,
+                )  # fmt: skip

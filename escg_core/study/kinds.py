@@ -27,7 +27,7 @@ KINDS = {
         "Probability of an extinction",
         "Share of runs that lost at least one species, with 95% Wilson intervals. Against M, the "
         "diamond marks the critical mobility, where the share crosses one half, with its 95% "
-        "bootstrap interval.",
+        "interval.",
         ("extinction_probability", "critical_mobility"), ("x",),
     ),
     "species_count": FigureKind(
@@ -50,7 +50,7 @@ KINDS = {
     "rho_v": FigureKind(
         "Variation among the species' densities",
         "The standard deviation of the densities of all species, extinct ones included, averaged "
-        "over runs.",
+        "over runs. Bands are 95% intervals, or one standard deviation where mobilities are pooled.",
         ("rho_v",), ("pooled",),
     ),
     "min_density": FigureKind(
@@ -61,17 +61,17 @@ KINDS = {
     "densities": FigureKind(
         "Densities in one run",
         "The density of each species in a single run, whose seed is given.",
-        ("densities",), ("survivors", "species"), "point",
+        ("densities", "outcomes_by_count"), ("survivors", "species"), "point",
     ),
     "empty_cells": FigureKind(
         "Empty cells in one run",
         "The share of cells that are empty in a single run, whose seed is given.",
-        ("densities",), ("survivors",), "point",
+        ("densities", "outcomes_by_count"), ("survivors",), "point",
     ),
     "lattices": FigureKind(
         "Final lattices",
         "The last lattice of the first seed at each point. Empty cells are white.",
-        ("lattices",), ("species",), "point",
+        ("lattices", "networks"), ("species",), "point",
     ),
     "correlation_length": FigureKind(
         "Correlation length of the final lattices",

@@ -10,12 +10,13 @@ from escg_core.errors import InputError
 from escg_core.locations import PUBLISHED, shipped_studies
 from escg_core.study import values
 from escg_core.study.claims import resolve_claim
-from escg_core.study.document import read_document
+from escg_core.study.document import MAX_STUDY_BYTES, read_document
 from escg_core.study.experiments import check_size, expand, under
 from escg_core.study.figures import default_figures, listed_figure
 from escg_core.study.reduce import notice, reduced
 from escg_core.study.resolved import Experiment, Figure, Study
 from escg_core.study.schema import StudySpec
+from escg_core.study.text import read_text
 
 MAX_FIGURES = 1000
 
@@ -113,6 +114,5 @@ def load_study(name: str | Path, max_seeds: int | None = None) -> Study:
             with under(f"claims[{number}]"):
                 claims.append(resolve_claim(claim, experiments))
     timed = [_with_named_times(experiment, figures) for experiment in experiments.values()]
-    return Study(
-        study_name, path, spec.description, timed, models, figures, claims, (*spec.reuse_engines,)
-    )
+    text, reused = read_text(path, MAX_STUDY_BYTES), tuple(spec.reuse_engines)
+    return Study(study_name, text, spec.description, timed, models, figures, claims, reused)

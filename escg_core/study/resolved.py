@@ -1,7 +1,6 @@
 """A study with every grid expanded and every reference checked. All but `Study` is plain data."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from escg_core.engine.batch import Recording
@@ -74,7 +73,7 @@ class Claim:
 @dataclass(frozen=True)
 class Study:
     name: str
-    path: Path
+    text: str  # of its file
     description: str
     experiments: list[Experiment]
     models: dict[str, Model]  # by the key of their runs

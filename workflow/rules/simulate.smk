@@ -23,3 +23,10 @@ rule simulate:
         "../../envs/escg.yaml"
     shell:
         "exec {params.command:q} simulate {params.order:q} > {log:q} 2>&1"
+
+
+rule simulations:
+    """Only the runs, without tables or figures."""
+    localrule: True
+    input:
+        PLAN.run_files if PLAN else [],

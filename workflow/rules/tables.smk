@@ -1,63 +1,35 @@
 from escg_core.plan.stages import TABLE_GROUPS
 
-for group, names in TABLE_GROUPS.items():
+# Each job that reads the stored runs, with the files that it writes.
+AGGREGATES = {f"{group}_tables": PLAN.tables(names) for group, names in TABLE_GROUPS.items()}
+AGGREGATES |= {"claims": ROOT / "claims.csv", "provenance": ROOT / "provenance.json"}
+
+for name, files in AGGREGATES.items():
 
     rule:
         name:
-            f"{group}_tables"
+            name
         localrule: True
         input:
-            ancient(PLAN.run_files),  # their names change with their content; dates mean nothing
+            # The name of a file of runs changes with its content. Its date means nothing.
+            ancient(PLAN.run_files),
+            PLAN.stamp_of(name),
         output:
-            PLAN.tables(names),
+            files,
         log:
-            ROOT / "logs" / f"{group}_tables.log",
+            ROOT / "logs" / f"{name}.log",
         params:
             command=COMMAND,
-            order=PLAN.tables_order,
-            group=group,
+            stage=name.split("_")[-1],
+            order=PLAN.order_of(name),
         conda:
             "../../envs/escg.yaml"
         shell:
-            "{params.command:q} tables {params.order:q} {params.group} > {log:q} 2>&1"
+            "{params.command:q} {params.stage} {params.order:q} > {log:q} 2>&1"
 
 
-rule claims:
+rule stamp:
+    """An empty file named by the digest of a job's settings and code. A new one reruns the job."""
     localrule: True
-    input:
-        ancient(PLAN.run_files),
     output:
-        ROOT / "claims.csv",
-    log:
-        ROOT / "logs" / "claims.log",
-    params:
-        command=COMMAND,
-        order=PLAN.claims_order,
-    conda:
-        "../../envs/escg.yaml"
-    shell:
-        "{params.command:q} claims {params.order:q} > {log:q} 2>&1"
-
-
-rule provenance:
-    localrule: True
-    input:
-        ancient(PLAN.run_files),
-    output:
-        ROOT / "provenance.json",
-    log:
-        ROOT / "logs" / "provenance.log",
-    params:
-        command=COMMAND,
-        order=PLAN.provenance_order,
-    conda:
-        "../../envs/escg.yaml"
-    shell:
-        "{params.command:q} provenance {params.order:q} > {log:q} 2>&1"
-
-
-rule simulations:
-    """Only the runs, without tables or figures."""
-    localrule: True
-    input:
-        PLAN.run_files,
+        touch(ROOT / "stamps" / "{digest}"),

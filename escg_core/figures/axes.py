@@ -1,0 +1,44 @@
+"""Axes and marks that several kinds of figure share."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import NullLocator
+
+from escg_core.figures import style
+
+
+def time_axis(axes: Axes, end: int) -> None:
+    axes.set_xscale("log")
+    axes.set_xlim(1, max(end, 2))
+
+
+def parameter_axis(axes: Axes, x: str, values: pd.Series) -> None:
+    present = sorted(values.unique())
+    if x == "M" and present[0] > 0:
+        axes.set_xscale("log")
+    elif x == "M" and len(present) > 1:
+        axes.set_xscale("symlog", linthresh=present[1], linscale=0.5)
+    elif x == "L" and len(present) <= 10:
+        axes.set_xscale("log")
+        axes.set_xticks(present, [str(L) for L in present])
+        axes.xaxis.set_minor_locator(NullLocator())
+
+
+def percent_axis(axes: Axes) -> None:
+    axes.set_ylim(-3, 103)
+
+
+def line_with_band(
+    axes: Axes, x: Any, rows: pd.DataFrame, y: str = "frequency", scale: float = 100, **look: Any
+) -> Line2D:
+    """A line, with the interval from the columns `low` and `high` behind it."""
+    (line,) = axes.plot(x, scale * rows[y], **look)
+    low, high, colour = scale * rows["low"], scale * rows["high"], line.get_color()
+    if len(rows) == 1:
+        axes.vlines(x, low, high, color=colour, linewidth=1)
+    else:
+        axes.fill_between(x, low, high, color=colour, alpha=style.BAND_ALPHA, linewidth=0)
+    return line

@@ -1,0 +1,114 @@
+"""Networks and lattices."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure as Drawing
+from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, FancyArrowPatch, Patch
+from numpy.typing import NDArray
+
+from escg_core.engine.model import Lattice
+from escg_core.figures import labels, style
+from escg_core.figures.against_time import Tables
+from escg_core.figures.page import Page, varying
+from escg_core.study.resolved import Figure
+from escg_core.tables.spatial import SYMBOLS
+
+_RGB = np.array([[round(255 * v) for v in to_rgb(c)] for c in (*style.SPECIES_COLOURS, "white")])
+
+
+def colours_of(lattice: Lattice) -> NDArray[np.uint8]:
+    return np.asarray(_RGB[lattice], np.uint8)
+
+
+def show_lattice(axes: Axes, lattice: Lattice) -> AxesImage:
+    axes.set(xticks=[], yticks=[])
+    axes.spines[:].set(visible=True, linewidth=0.5)
+    return axes.imshow(colours_of(lattice), interpolation="none")
+
+
+def species_legend(n_species: int, names: Sequence[str]) -> dict[str, Any]:
+    colours = {labels.species(s, names): style.SPECIES_COLOURS[s] for s in range(n_species)}
+    return {
+        name: Patch(facecolor=colour, edgecolor=style.FAINT, linewidth=0.5)
+        for name, colour in (colours | {"empty": "white"}).items()
+    }
+
+
+def lattices(figure: Figure, tables: Tables) -> Drawing:
+    rows = tables("lattices")
+    page = Page(figure, rows, varying(rows), square=True)
+    page.facts.append(f"seed {', '.join(map(str, rows['seed'].unique()))}")
+    if one_time := rows["t"].nunique() == 1:
+        page.facts.append(f"$t$ = {rows['t'].iloc[0]:,} MCS")
+    numbers = np.zeros(256, np.int8)
+    numbers[SYMBOLS.view(np.uint8)] = [*range(len(SYMBOLS) - 1), -1]
+    for axes, part in page.panels():
+        cells = np.frombuffer("".join(part["cells"]).encode(), np.uint8)
+        show_lattice(axes, numbers[cells].reshape(len(part), -1))
+        if not one_time:
+            axes.set_xlabel(f"$t$ = {part['t'].iloc[0]:,} MCS")
+    page.legend = species_legend(tables("networks")["winner"].max() + 1, figure.species)
+    return page.finish()
+
+
+def _draw_network(page: Page, axes: Axes, pairs: pd.DataFrame) -> None:
+    n, names = pairs["winner"].max() + 1, page.figure.species
+    angles = np.pi / 2 - 2 * np.pi * np.arange(n) / n
+    places = np.column_stack([np.cos(angles), np.sin(angles)])
+    radius = min(0.19, 2.2 / n)
+    for s, place in enumerate(places):
+        colour = style.SPECIES_COLOURS[s]
+        axes.add_patch(Circle(tuple(place), radius, color=colour, zorder=3))
+        ink = "black" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) > 0.55 else "white"
+        axes.text(*place, labels.species(s, ()), color=ink, ha="center", va="center", zorder=4)
+        if s < len(names):
+            above = place[1] >= 0
+            y = place[1] + (radius + 0.05) * (1 if above else -1)
+            x, align = place[0] * 1.12, "bottom" if above else "top"
+            axes.text(x, y, labels.plain(names[s]), ha="center", va=align)
+    for edge in pairs[pairs["rate"] > 0].itertuples():
+        start, end = places[edge.winner], places[edge.loser]
+        gap = (end - start) / np.linalg.norm(end - start) * (radius + 0.02)
+        look = {"color": style.ALERT if edge.cut else style.INK, "linewidth": 0.5 + 0.7 * edge.rate}
+        dashes = style.DASHES[int(edge.cut)]
+        axes.plot(*np.transpose([start + gap, end - 1.3 * gap]), linestyle=dashes, **look)
+        head = tuple(end - 1.3 * gap), tuple(end - gap)
+        axes.add_patch(
+            FancyArrowPatch(
+                *head, arrowstyle="-|>", mutation_scale=11, shrinkA=0, shrinkB=0, **look
+            )
+        )
+        name = "cut edge" if edge.cut else "winner → loser"
+        page.legend[name] = Line2D([], [], color=look["color"], linestyle=dashes)
+        if edge.rate < 1:
+            box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
+            middle = 0.55 * start + 0.45 * end
+            axes.text(*middle, f"{edge.rate:g}", fontsize=7, ha="center", va="center", bbox=box)
+    axes.set(xlim=(-1.4, 1.4), ylim=(places[:, 1].min() - 0.42, 1.42), aspect="equal")
+    axes.set_axis_off()
+
+
+def network(figure: Figure, tables: Tables) -> Drawing:
+    if "networks" in figure.options:
+        # A rate of 0 from the last species to itself tells how many there are.
+        rows = pd.DataFrame(
+            [
+                (name, *edge)
+                for name, n, edges in figure.options["networks"]
+                for edge in (*edges, (n - 1, n - 1, 0, False))
+            ],
+            columns=["network", "winner", "loser", "rate", "cut"],
+        )
+    else:
+        rows = tables("networks")
+    page = Page(figure, rows, varying(rows), square=True)
+    for axes, pairs in page.panels():
+        _draw_network(page, axes, pairs)
+    return page.finish()

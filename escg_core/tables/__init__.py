@@ -1,0 +1,1 @@
+"""From stored runs to tidy tables. docs/results.md describes every column."""
