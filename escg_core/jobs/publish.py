@@ -9,7 +9,7 @@ from escg_core.plan.orders import read_order
 from escg_core.store.atomic import write_atomically
 
 COMPRESS_FROM = 500_000  # bytes
-_OURS = ("figures/*.png", "supplement/*.png", "tables/*.csv*", "claims.*", "provenance.json")
+_OURS = ("figures/*.png", "supplement/*.png", "tables/*.csv*", "provenance.json")
 
 
 def main(folder: Folder, order: Path) -> None:

@@ -1,38 +1,71 @@
 """Check that a claim can be measured on the points that it selects."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from escg_core.errors import InputError
-from escg_core.study.resolved import PARAMETERS, Claim, Experiment
+from escg_core.study.resolved import PARAMETERS, Claim, Experiment, Point
 from escg_core.study.schema import ClaimSpec
 from escg_core.study.selection import distinct, points_of, select
 
-_NEEDS = {
-    "share": ("survivors",),
-    "share_change": ("survivors", "since"),
-    "critical_mobility": ("survivors",),
+# The keys that each measure needs, and those that it may also take.
+_KEYS = {
+    "share": ({"survivors"}, {"at"}),
+    "share_above": ({"density"}, set()),
+    "share_change": ({"survivors", "since"}, {"at"}),
+    "peak_density": (set(), {"at", "species", "survivors"}),
+    "peak_time": (set(), {"at", "species", "survivors"}),
+    "density": (set(), {"at", "species", "survivors"}),
+    "rho_v": (set(), {"at", "survivors"}),
+    "rho_v_sd": (set(), {"at"}),
+    "critical_mobility": ({"survivors"}, {"at"}),
+    "no_ops": (set(), {"survivors"}),
+    "run_time_saving": (set(), set[str]()),
 }
+_OPTIONS = {key for needed, optional in _KEYS.values() for key in needed | optional}
+_YARDSTICK = {
+    "network": "rpsls", "ablation": "none", "mu": 1, "sigma": 1,
+    "neighbourhood": "von-neumann", "boundary": "no-flux", "vacancies": 0,
+}  # fmt: skip
+
+
+def _check_points(measure: str, points: Sequence[Point]) -> None:
+    if measure == "run_time_saving":
+        if len(points) != 2:
+            raise InputError(f"{measure} compares two points: the old, then the new")
+        if any(p.labels[column] != value for p in points for column, value in _YARDSTICK.items()):
+            raise InputError(f"{measure} can time only unablated rpsls, with default parameters")
+    elif len(distinct(points, "experiment")) > 1 or len({p.n_species for p in points}) > 1:
+        raise InputError(f"{measure} takes one experiment, and networks of one size")
+    varied = [column for column in PARAMETERS if len(distinct(points, column)) > 1]
+    if measure == "critical_mobility" and varied != ["M"]:
+        raise InputError(f"{measure} needs points that differ in M alone")
+    if measure == "no_ops" and distinct(points, "step") != ["oes"]:
+        raise InputError(f"{measure} applies to OES alone")
 
 
 def resolve_claim(spec: ClaimSpec, experiments: Mapping[str, Experiment]) -> Claim:
-    subset = select(spec, experiments)
-    points = points_of(subset, experiments)
-    for key in _NEEDS.get(spec.measure, ()):
-        if not getattr(spec, key):
-            raise InputError(f"the measure {spec.measure} needs '{key}'")
+    needed, optional = _KEYS[spec.measure]
+    given = {key for key in _OPTIONS if getattr(spec, key) not in (None, ())}
+    if missing := sorted(needed - given):
+        raise InputError(f"the measure {spec.measure} needs '{missing[0]}'")
+    if stray := sorted(given - needed - optional):
+        raise InputError(f"'{stray[0]}' does not apply to the measure {spec.measure}")
     if spec.accept[0] > spec.accept[1]:
         raise InputError("accept: write the lower bound first")
+
+    subset = select(spec, experiments)
+    points = points_of(subset, experiments)
+    _check_points(spec.measure, points)
     if (spec.since or 0) >= subset.at:
         raise InputError(f"since: must be earlier than {subset.at:,} MCS")
-    if spec.species is not None and spec.species >= min(point.n_species for point in points):
+    if (spec.species or 0) >= points[0].n_species:
         raise InputError(f"species: there is no species {spec.species}")
-    if spec.measure == "run_time_saving" and len(points) != 2:
-        raise InputError("the measure run_time_saving compares two points: the old, then the new")
-    if spec.measure == "critical_mobility":
-        varied = [column for column in PARAMETERS if len(distinct(points, column)) > 1]
-        if varied != ["M"]:
-            raise InputError("the measure critical_mobility needs points that differ in M alone")
+    experiment = experiments[str(points[0].labels["experiment"])]
+    sampled = experiment.recording.times(experiment.mcs)
+    if spec.measure in ("density", "rho_v", "rho_v_sd") and subset.at not in sampled:
+        nearest = sampled[abs(sampled - subset.at).argmin()]
+        raise InputError(f"at: densities are not stored at this MCS; the nearest is {nearest}")
     return Claim(
         spec.claim, spec.paper, spec.measure, spec.accept, subset,
-        spec.survivors, spec.species, spec.since,
+        spec.survivors, spec.species, spec.since, spec.density,
     )  # fmt: skip

@@ -16,9 +16,10 @@ MAX_STUDY_BYTES = 1 << 20
 _MAX_VALUES = 200_000  # after aliases are expanded
 
 
-def read_document(path: Path) -> dict[str, Any]:
+def read_value(text: str, source: object) -> Any:
+    """`source` names the text in a message."""
     try:
-        document = parse_yaml(read_text(path, MAX_STUDY_BYTES))
+        return _parse(text)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         place = f", line {mark.line + 1}" if mark else ""
@@ -27,13 +28,17 @@ def read_document(path: Path) -> dict[str, Any]:
             problem = "YAML does not allow tabs here; use spaces"
         elif "mapping values are not allowed" in problem:
             problem += "; check the indentation, and put text that has a colon in quotes"
-        raise InputError(f"{path}{place}: {problem}") from None
+        raise InputError(f"{source}{place}: {problem}") from None
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    document = read_value(read_text(path, MAX_STUDY_BYTES), path)
     if not isinstance(document, dict):
         raise InputError(f"{path} is not a study: it needs keys such as 'name' and 'experiments'")
     return document
 
 
-def parse_yaml(text: str) -> Any:
+def _parse(text: str) -> Any:
     budget = _MAX_VALUES
 
     def refuse(problem: str, node: yaml.Node) -> yaml.YAMLError:

@@ -15,6 +15,7 @@ from escg_core.study.selection import distinct, points_of, select
 MAX_PANELS = 36
 _DEFAULT_PANELS = 20
 _NUMERIC = ("M", "L", "mu", "sigma", "vacancies")
+_OF_WHOLE_RUNS = ("min_density", "lattices", "correlation_length", "extinction_time")
 _OPTIONS = {option for kind in KINDS.values() for option in kind.options}
 
 
@@ -38,7 +39,7 @@ def _notes(points: Sequence[Point], kind: str) -> list[str]:
     if KINDS[kind].panel == "network" or len(distinct(points, "M")) == 1:
         return []
     notes = {
-        "inert": "Mobility has no effect in unablated RES at μ = σ = 1: every M shows the same runs.",
+        "inert": "M has no effect in unablated RES at μ = σ = 1: every M shows the same runs.",
         "capped": "RES caps ε at 1, so every M above 1/(2L²) shows the same runs.",
     }
     return [note for state, note in notes.items() if any(p.mobility == state for p in points)]
@@ -62,12 +63,7 @@ def listed_figure(spec: FigureSpec, experiments: Mapping[str, Experiment]) -> Fi
         options["notes"] = _notes(points, spec.kind)
         if spec.pooled and ("M" in subset.where or len(subset.where["experiment"]) > 1):
             raise InputError("a pooled figure takes all the values of M of one experiment")
-        if spec.at and spec.kind in (
-            "min_density",
-            "lattices",
-            "correlation_length",
-            "extinction_time",
-        ):
+        if spec.at and spec.kind in _OF_WHOLE_RUNS:
             raise InputError(f"'at' does not apply to {spec.kind}, which is of whole runs")
         if (panels := _n_panels(points, spec.kind, options["x"])) > MAX_PANELS:
             raise InputError(f"{panels} panels are over the limit of {MAX_PANELS}; add a 'where'")

@@ -20,7 +20,7 @@ KINDS = {
     ),
     "outcomes": FigureKind(
         "Outcome frequencies",
-        "Share of runs with each outcome. Bands are 95% Wilson intervals.",
+        "Share of runs with each outcome. Bands are 95% Wilson intervals, shown where it occurs.",
         ("outcomes_by_count", "outcomes_by_set"), ("by", "x"),
     ),
     "extinction_probability": FigureKind(
@@ -32,7 +32,8 @@ KINDS = {
     ),
     "species_count": FigureKind(
         "Number of species over time",
-        "Share of runs in which exactly so many species are alive. Bands are 95% Wilson intervals.",
+        "Share of runs in which exactly so many species are alive. Bands are 95% Wilson "
+        "intervals, shown where that number occurs.",
         ("species_count",), panel="point",
     ),
     "survival": FigureKind(
@@ -50,7 +51,7 @@ KINDS = {
     "rho_v": FigureKind(
         "Variation among the species' densities",
         "The standard deviation of the densities of all species, extinct ones included, averaged "
-        "over runs. Bands are 95% intervals, or one standard deviation where mobilities are pooled.",
+        "over runs. Bands are 95% intervals, or one standard deviation where M is pooled.",
         ("rho_v",), ("pooled",),
     ),
     "min_density": FigureKind(

@@ -68,6 +68,7 @@ class Claim:
     survivors: tuple[int, ...] = ()
     species: int | None = None
     since: int | None = None
+    density: float | None = None
 
 
 @dataclass(frozen=True)

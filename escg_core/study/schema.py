@@ -29,8 +29,8 @@ Kind = Literal[
     "lattices", "survival", "extinction_time", "extinction_probability", "correlation_length",
 ]  # fmt: skip
 Measure = Literal[
-    "share", "share_change", "peak_density", "peak_time", "final_density", "rho_v", "rho_v_sd",
-    "lowest_density", "critical_mobility", "no_ops", "run_time_saving",
+    "share", "share_above", "share_change", "peak_density", "peak_time", "density", "rho_v",
+    "rho_v_sd", "critical_mobility", "no_ops", "run_time_saving",
 ]  # fmt: skip
 
 
@@ -130,11 +130,13 @@ class ClaimSpec(Selection):
     accept: tuple[Real, Real]
     """The range that the published wording allows."""
     survivors: Integers = ()
-    """share, share_change, critical_mobility: the numbers of survivors that count."""
+    """The numbers of survivors that count."""
     species: Index | None = None
-    """peak_density, peak_time, final_density: the species; empty cells if left out."""
+    """peak_density, peak_time, density: the species; empty cells if left out."""
     since: Count | None = None
     """share_change: the earlier MCS."""
+    density: Real | None = None
+    """share_above: the percentage of the cells above which every species must stay."""
 
 
 class Reduce(Section):

@@ -37,13 +37,10 @@ def _guard(column: pd.Series) -> pd.Series:
 
 
 def read_table(path: Path) -> pd.DataFrame:
-    table = pd.read_csv(
-        path,
-        dtype=dict.fromkeys(_TEXT, str),
-        keep_default_na=False,
-        na_values=[""],
-        float_precision="round_trip",
-    )
+    texts = dict.fromkeys(_TEXT + _EXACT, str)
+    table = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
+    for column in table.columns.intersection(_EXACT):  # pandas' own parser may miss the last bit
+        table[column] = table[column].to_numpy(object).astype(float)
     for column in table.columns.intersection(_TEXT):
         if any(text.startswith("'") for text in table[column].dropna().unique()):
             table[column] = table[column].str.removeprefix("'")

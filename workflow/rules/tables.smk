@@ -2,7 +2,7 @@ from escg_core.plan.stages import TABLE_GROUPS
 
 # Each job that reads the stored runs, with the files that it writes.
 AGGREGATES = {f"{group}_tables": PLAN.tables(names) for group, names in TABLE_GROUPS.items()}
-AGGREGATES |= {"claims": ROOT / "claims.csv", "provenance": ROOT / "provenance.json"}
+AGGREGATES |= {"claims": PLAN.tables(["claims"]), "provenance": ROOT / "provenance.json"}
 
 for name, files in AGGREGATES.items():
 

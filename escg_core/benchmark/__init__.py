@@ -1,0 +1,1 @@
+"""Speed and scale, measured against a C yardstick. docs/performance.md gives the figures."""

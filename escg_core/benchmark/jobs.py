@@ -1,0 +1,128 @@
+"""The cost of whole jobs, each in a new process as the workflow runs them."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import chdir
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+from escg_core.benchmark import yardstick
+from escg_core.benchmark.throughput import Row, small_call_seconds, sweep
+from escg_core.digests import engine_digest
+from escg_core.engine.batch import Recording
+from escg_core.locations import Folder, shipped_studies
+from escg_core.plan.batching import plan_work
+from escg_core.plan.command import job_command
+from escg_core.plan.job import Job
+from escg_core.plan.orders import write_order
+from escg_core.plan.settings import Settings
+from escg_core.plan.workflow import Plan
+from escg_core.study import values
+from escg_core.study.document import read_document
+from escg_core.study.load import load_study
+
+YARDSTICK_STEPS = 2e12
+
+
+class Cost(NamedTuple):
+    seconds: float
+    memory_mb: float
+
+
+def _run(stage: str, order: Path | str) -> Cost:
+    start = time.perf_counter()
+    job = subprocess.Popen([*job_command(conda=False), stage, order], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(job.pid, 0)
+    job.returncode = os.waitstatus_to_exitcode(status)
+    if job.returncode:
+        raise subprocess.CalledProcessError(job.returncode, job.args)
+    unit = 1e6 if sys.platform == "darwin" else 1e3
+    return Cost(time.perf_counter() - start, usage.ru_maxrss / unit)
+
+
+def _simulate(job: Job) -> tuple[Cost, int]:
+    """Its cost, and the bytes that it stores."""
+    with tempfile.TemporaryDirectory() as root:
+        folder = Folder(Path(root))
+        write_order(folder.order(job.name), job.to_json())
+        cost = _run("simulate", folder.order(job.name))
+        return cost, folder.result(job.engine, job.name).stat().st_size
+
+
+def _side_by_side(jobs: Sequence[Job]) -> float:
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        return max(cost.seconds for cost, _ in pool.map(_simulate, jobs))
+
+
+def overheads() -> Iterator[Row]:
+    """Fixed costs, and the gain from a second core"""
+    yield "case", "median"
+    job = Job(engine_digest(), tuple(sweep(128, 200)), (1,), 1, Recording())
+    cold = median(_side_by_side([job]) for _ in range(3))
+    yield "a job of 128 models and 1 MCS: start, compile, write", f"{cold:.1f} s"
+    yield "a repeated call of one model, L = 20, 10 MCS", f"{1e3 * small_call_seconds():.1f} ms"
+    job = replace(job, mcs=15_000)
+    gain = median(2 * _side_by_side([job]) / _side_by_side([job, job]) for _ in range(3))
+    yield "throughput of two jobs at once, against one", f"{gain:.2f}×"
+
+
+def paper() -> Iterator[Row]:
+    """The runs behind the paper's 32 figures, projected from one whole job of each kind"""
+    study = load_study("paper")
+    numbered = [figure for figure in study.figures if figure.stem.startswith("figures/")]
+    drawn = {name for f in numbered for name in f.subset.where.get("experiment", ())}
+    study = replace(study, experiments=[e for e in study.experiments if e.name in drawn])
+    with tempfile.TemporaryDirectory() as empty:
+        jobs = plan_work(study, Folder(Path(empty)), []).jobs
+    kinds: dict[tuple[str, ...], Job] = {}
+    seeds = Counter[tuple[str, ...]]()
+    for job in jobs:
+        kinds.setdefault(tuple(job.keys), replace(job, seeds=job.seeds[:1]))
+        seeds[tuple(job.keys)] += len(job.seeds)
+
+    yield "L", "models", "seeds", "seconds per seed", "core-hours", "disk (MB)", "memory (MB)"
+    hours, disk, rates = 0.0, 0.0, []
+    for keys, job in kinds.items():
+        (cost, size), n = _simulate(job), seeds[keys]
+        rates.append(yardstick.steps_per_second(200, 2000))
+        hours, disk = hours + n * cost.seconds / 3600, disk + n * size / 1e6
+        yield (
+            str(job.models[0].L), str(len(keys)), str(n), f"{cost.seconds:.0f}",
+            f"{n * cost.seconds / 3600:.2f}", f"{n * size / 1e6:.0f}", f"{cost.memory_mb:.0f}",
+        )  # fmt: skip
+    yield f"all {len(jobs)} jobs", "", "", "", f"{hours:.2f}", f"{disk:.0f}", ""
+    allowed = YARDSTICK_STEPS / median(rates) / 3600
+    yield "yardstick, 2×10¹² steps", "", "", "", f"{allowed:.2f}", "", ""
+
+
+def _paper_with_more_seeds(factor: int) -> Plan:
+    """On tiny lattices, which are quick to simulate. The tables' jobs read no lattice."""
+    document = read_document(shipped_studies()["paper"])
+    for experiment in document["experiments"].values():
+        experiment["seeds"] = factor * values.integer(experiment["seeds"])
+    Path("study.yaml").write_text(json.dumps(document | {"reduce": {"L": 0.03}}))
+    return Plan(Settings(study="study.yaml"))
+
+
+def aggregation() -> Iterator[Row]:
+    """Making the paper's tables, with its seed counts and with ten times as many"""
+    yield "seeds", "rows of runs.csv", "seconds", "memory (MB)"
+    for factor in (1, 10):
+        with tempfile.TemporaryDirectory() as root, chdir(root):
+            plan = _paper_with_more_seeds(factor)
+            plan.start()
+            for name in plan.jobs:
+                _run("simulate", plan.folder.order(name))
+            costs = [_run("tables", plan.order_of(f"{g}_tables")) for g in ("outcomes", "series")]
+        rows = sum(len(e.points) * len(e.seeds) for e in plan.study.experiments)
+        seconds, memory = sum(c.seconds for c in costs), max(c.memory_mb for c in costs)
+        yield f"×{factor}", f"{rows:,}", f"{seconds:.0f}", f"{memory:.0f}"

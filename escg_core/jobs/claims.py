@@ -1,0 +1,19 @@
+"""The claims job: measure each claim of the study, and give its verdict."""
+
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from escg_core.claims.table import claims_table
+from escg_core.locations import Folder
+from escg_core.plan.orders import read_order
+from escg_core.study.resolved import Claim
+from escg_core.tables.csv import write_table
+from escg_core.tables.source import Source
+
+
+def main(folder: Folder, order: Path) -> None:
+    content = read_order(order)
+    claims = TypeAdapter(list[Claim]).validate_python(content["claims"])
+    write_table(folder.table("claims"), [claims_table(Source.from_order(content), claims)])
+    print("wrote", folder.table("claims"))
