@@ -21,16 +21,13 @@ if workflow.remote_exec:
     include: "workflow/rules/simulate.smk"
 
 else:
+    from escg_core.plan.restart import forgive_kills
     from escg_core.plan.workflow import plan_or_exit
 
     STARTED = time.time()
     PLAN = plan_or_exit(workflow.config_settings.config, workflow.config_settings.configfiles)
     ROOT = PLAN.folder.root
-
-    # Every file is written whole or not at all, so a killed Snakemake needs no cleaning up after.
-    if workflow.execution_settings:
-        workflow.execution_settings.lock = False
-        workflow.execution_settings.ignore_incomplete = True
+    forgive_kills(workflow)
 
     rule all:
         default_target: True
@@ -49,4 +46,4 @@ else:
         PLAN.finish()
 
     onerror:
-        print(*dict.fromkeys(PLAN.failures(STARTED)), sep="\n", file=sys.stderr)
+        print(*PLAN.failures(STARTED), sep="\n", file=sys.stderr)

@@ -10,13 +10,16 @@ from matplotlib.lines import Line2D
 
 from escg_core.figures import labels, style
 from escg_core.figures.against_time import Tables
-from escg_core.figures.axes import line_with_band, parameter_axis, percent_axis
+from escg_core.figures.axes import line_with_band, outcome_line, parameter_axis, percent_axis
 from escg_core.figures.page import Page, groups, varying
 from escg_core.study.resolved import PARAMETERS, Figure
 from escg_core.tables.intervals import frequency_columns
 
 _MOST_LINES = 6  # in one panel; more series than this get a panel each
 _MOST_SETS = 8
+_RUN: dict[str, Any] = {"marker": "_", "markersize": 6, "linestyle": "", "clip_on": False}
+_CRITICAL: dict[str, Any] = {"marker": "D", "markerfacecolor": "white", "linewidth": 0.8}
+_BOUND: dict[str, Any] = {"marker": "^", "markerfacecolor": "white", "linestyle": "", "ms": 6}
 
 
 def _at_time(figure: Figure, rows: pd.DataFrame) -> pd.DataFrame:
@@ -58,7 +61,7 @@ def outcomes(figure: Figure, tables: Tables) -> Drawing:
             line = pd.DataFrame(
                 frequency_columns(counts[name].to_numpy(), counts.sum(axis=1).values)
             )
-            page.legend[name] = line_with_band(axes, counts.index, line, **look)
+            page.legend[name] = outcome_line(axes, counts.index, line, **look)
         parameter_axis(axes, x, rows[x])
         percent_axis(axes)
     return page.finish(labels.AXES[x], labels.RUNS)
@@ -76,9 +79,9 @@ def min_density(figure: Figure, tables: Tables) -> Drawing:
             ("a run with an extinction", part[lost], {"color": style.ALERT, "marker": "x"}),
         ):
             if len(runs):
-                look = {"marker": "_", "markersize": 6, "linestyle": "", "clip_on": False} | look
-                axes.plot(runs[x], 100 * runs["min_density"], alpha=0.5, **look)
-                page.legend[name] = Line2D([], [], **look)
+                mark: dict[str, Any] = _RUN | look
+                axes.plot(runs[x], 100 * runs["min_density"], alpha=0.5, **mark)
+                page.legend[name] = Line2D([], [], **mark)
         parameter_axis(axes, x, rows[x])
     top = max(1.0, 105 * rows["min_density"].max())
     axes.set_ylim(-0.03 * top, top)
@@ -126,12 +129,11 @@ def extinction_probability(figure: Figure, tables: Tables) -> Drawing:
         if x == "M" and line["M"].min() <= found["critical_M"] <= line["M"].max():
             ends = found[["low", "high"]].fillna({"low": line["M"].min(), "high": line["M"].max()})
             axes.plot(ends, [50, 50], color=look["color"], linewidth=0.8, marker="|")
-            mark = {"marker": "D", "markerfacecolor": "white", "linewidth": 0.8}
-            axes.plot(found["critical_M"], 50, color=look["color"], **mark)
+            axes.plot(found["critical_M"], 50, color=look["color"], **_CRITICAL)
             name = "critical mobility"
             if not varying(rows, x):
                 name += f" {labels.scientific(found['critical_M'])}"
-            page.legend[f"{name}, with 95% interval"] = Line2D([], [], color=style.INK, **mark)
+            page.legend[f"{name}, with 95% interval"] = Line2D([], [], color=style.INK, **_CRITICAL)
     return page.finish(labels.AXES[x], "Runs with an extinction (%)")
 
 
@@ -140,12 +142,11 @@ def extinction_time(figure: Figure, tables: Tables) -> Drawing:
     rows = rows[rows["event"] == "first"]
     page, lines = _series(figure, rows.assign(high=rows["high"].fillna(rows["mcs"])))
     page.facts += [f"runs of {rows['mcs'].max():,} MCS", "bands: 95% intervals"]
-    bound = {"marker": "^", "markerfacecolor": "white", "linestyle": "", "markersize": 6}
     for axes, line, look in lines:
         line_with_band(axes, line[x], line, "median", 1, **look)
         if len(unknown := line[line["median"].isna()]):
-            axes.plot(unknown[x], unknown["mcs"], color=look["color"], **bound)
-            page.legend["longer than the runs"] = Line2D([], [], color=style.INK, **bound)
+            axes.plot(unknown[x], unknown["mcs"], color=look["color"], **_BOUND)
+            page.legend["longer than the runs"] = Line2D([], [], color=style.INK, **_BOUND)
         axes.set_yscale("log")
     axes.set_ylim(max(1, rows["low"].min()) / 2, rows["mcs"].max() * 1.5)
     return page.finish(labels.AXES[x], "Median time (MCS)")

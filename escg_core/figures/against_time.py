@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure as Drawing
 
 from escg_core.figures import labels, style
-from escg_core.figures.axes import line_with_band, percent_axis, time_axis
+from escg_core.figures.axes import line_with_band, outcome_line, percent_axis, time_axis
 from escg_core.figures.page import Page, varying
 from escg_core.study.resolved import Figure
 
@@ -32,7 +32,7 @@ def species_count(figure: Figure, tables: Tables) -> Drawing:
         for n, line in part.groupby("n_survivors"):
             if n or line["count"].any():
                 look = {"color": style.line_style(n)["color"], "linestyle": style.DASHES[n % 4 - 1]}
-                page.legend[f"$n_s$ = {n}"] = line_with_band(axes, line["t"], line, **look)
+                page.legend[f"$n_s$ = {n}"] = outcome_line(axes, line["t"], line, **look)
         time_axis(axes, figure.subset.at)
         percent_axis(axes)
     return page.finish(labels.TIME, labels.RUNS)

@@ -42,3 +42,9 @@ def line_with_band(
     else:
         axes.fill_between(x, low, high, color=colour, alpha=style.BAND_ALPHA, linewidth=0)
     return line
+
+
+def outcome_line(axes: Axes, x: Any, rows: pd.DataFrame, **look: Any) -> Line2D:
+    """Without a band where no run has the outcome, as such bands would pile up along the axis."""
+    seen = rows["count"].rolling(3, center=True, min_periods=1).max() > 0
+    return line_with_band(axes, x, rows.assign(high=rows["high"].where(seen)), **look)

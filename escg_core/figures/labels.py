@@ -36,6 +36,8 @@ def scientific(value: float) -> str:
 def parameter(column: str, value: Any) -> str:
     if column in _SYMBOLS:
         return f"{_SYMBOLS[column]} = {scientific(value) if column == 'M' else f'{value:g}'}"
+    if column == "t":
+        return f"$t$ = {value:,} MCS"
     if column == "ablation":
         edges = [
             f"$S_{{{a}}}$→$S_{{{b}}}$" for a, _, b in (e.partition("->") for e in value.split())

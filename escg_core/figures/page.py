@@ -16,6 +16,7 @@ from escg_core.study.resolved import PARAMETERS, Figure
 
 _MARGIN = 0.12  # inches
 _WIDTHS = {1: 5.4, 2: 7.2, 3: 7.2}  # by the number of columns; a journal's page is 7.2 inches
+_ASPECTS = {1: 0.56, 2: 0.62}  # of a plot, likewise
 _ORDER = ("step", "network", "ablation", "L", "M", *PARAMETERS)
 
 
@@ -36,9 +37,10 @@ class Page:
     """Draw in each of `panels`, then call `finish`."""
 
     def __init__(
-        self, figure: Figure, rows: pd.DataFrame, split_by: Sequence[str], square: bool = False
+        self, figure: Figure, rows: pd.DataFrame, split_by: Sequence[str], aspect: float = 0
     ) -> None:
-        self.figure, self._square = figure, square
+        """An `aspect`, height over width, makes the panels pictures, with no shared axes."""
+        self.figure = figure
         counts = {column: rows[column].nunique() for column in split_by}
         self._parts = groups(rows, split_by)
         n = len(self._parts)
@@ -57,18 +59,18 @@ class Page:
         if "n" in rows:
             self.facts.append(labels.sample_size(rows["n"].unique()))
         self.notes: list[str] = list(figure.options.get("notes", ()))
-        self.legend: dict[str, Artist | tuple[Artist, ...]] = {}
+        self.legend: dict[str, Artist] = {}
 
         n_rows = -(-n // self._columns)
         width = _WIDTHS.get(self._columns, 9.0)
-        if square and n == 1:
-            width = 4.4
-        height = width / self._columns * (1.1 if square else 0.56 if n == 1 else 0.66)
-        self._size = width, height * n_rows + (0 if square else 0.4)
+        if aspect and n == 1:
+            width = 3.5
+        height = width / self._columns * (aspect or _ASPECTS.get(self._columns, 0.8))
+        self._size = width, height * n_rows + (0 if aspect else 0.4)
         self.drawing = Drawing(self._size)
         FigureCanvasAgg(self.drawing)
         grid = self.drawing.subplots(
-            n_rows, self._columns, squeeze=False, sharex=not square, sharey=not square
+            n_rows, self._columns, squeeze=False, sharex=not aspect, sharey=not aspect
         )
         self._axes: list[Axes] = list(grid.flat)
         for unused in self._axes[n:]:

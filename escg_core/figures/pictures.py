@@ -6,31 +6,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_rgb, to_rgba_array
 from matplotlib.figure import Figure as Drawing
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, FancyArrowPatch, Patch
-from numpy.typing import NDArray
 
 from escg_core.engine.model import Lattice
 from escg_core.figures import labels, style
 from escg_core.figures.against_time import Tables
 from escg_core.figures.page import Page, varying
+from escg_core.study.kinds import KINDS
 from escg_core.study.resolved import Figure
 from escg_core.tables.spatial import SYMBOLS
 
-_RGB = np.array([[round(255 * v) for v in to_rgb(c)] for c in (*style.SPECIES_COLOURS, "white")])
-
-
-def colours_of(lattice: Lattice) -> NDArray[np.uint8]:
-    return np.asarray(_RGB[lattice], np.uint8)
+# RGB by species; the last, which -1 selects, is that of an empty cell.
+PALETTE = (255 * to_rgba_array([*style.SPECIES_COLOURS, "white"])[:, :3]).round().astype(np.uint8)
 
 
 def show_lattice(axes: Axes, lattice: Lattice) -> AxesImage:
     axes.set(xticks=[], yticks=[])
     axes.spines[:].set(visible=True, linewidth=0.5)
-    return axes.imshow(colours_of(lattice), interpolation="none")
+    return axes.imshow(PALETTE[lattice], interpolation="none")
 
 
 def species_legend(n_species: int, names: Sequence[str]) -> dict[str, Any]:
@@ -43,7 +40,7 @@ def species_legend(n_species: int, names: Sequence[str]) -> dict[str, Any]:
 
 def lattices(figure: Figure, tables: Tables) -> Drawing:
     rows = tables("lattices")
-    page = Page(figure, rows, varying(rows), square=True)
+    page = Page(figure, rows, varying(rows), aspect=1.08)
     page.facts.append(f"seed {', '.join(map(str, rows['seed'].unique()))}")
     if one_time := rows["t"].nunique() == 1:
         page.facts.append(f"$t$ = {rows['t'].iloc[0]:,} MCS")
@@ -67,7 +64,7 @@ def _draw_network(page: Page, axes: Axes, pairs: pd.DataFrame) -> None:
         colour = style.SPECIES_COLOURS[s]
         axes.add_patch(Circle(tuple(place), radius, color=colour, zorder=3))
         ink = "black" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) > 0.55 else "white"
-        axes.text(*place, labels.species(s, ()), color=ink, ha="center", va="center", zorder=4)
+        axes.annotate(labels.species(s, ()), place, color=ink, ha="center", va="center", zorder=4)
         if s < len(names):
             above = place[1] >= 0
             y = place[1] + (radius + 0.05) * (1 if above else -1)
@@ -90,8 +87,9 @@ def _draw_network(page: Page, axes: Axes, pairs: pd.DataFrame) -> None:
         if edge.rate < 1:
             box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
             middle = 0.55 * start + 0.45 * end
-            axes.text(*middle, f"{edge.rate:g}", fontsize=7, ha="center", va="center", bbox=box)
-    axes.set(xlim=(-1.4, 1.4), ylim=(places[:, 1].min() - 0.42, 1.42), aspect="equal")
+            axes.annotate(f"{edge.rate:g}", middle, fontsize=7, ha="center", va="center", bbox=box)
+    margin = radius + (0.2 if names else 0.05)
+    axes.set(xlim=(-1.3, 1.3), ylim=(places[:, 1].min() - margin, 1 + margin), aspect="equal")
     axes.set_axis_off()
 
 
@@ -108,7 +106,9 @@ def network(figure: Figure, tables: Tables) -> Drawing:
         )
     else:
         rows = tables("networks")
-    page = Page(figure, rows, varying(rows), square=True)
+    page = Page(figure, rows, varying(rows), aspect=0.78 if rows["winner"].max() == 2 else 0.95)
+    if "networks" in figure.options and figure.title != KINDS["network"].title:
+        page.facts = []  # the title names it
     for axes, pairs in page.panels():
         _draw_network(page, axes, pairs)
     return page.finish()

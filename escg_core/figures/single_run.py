@@ -12,18 +12,18 @@ from escg_core.figures.axes import time_axis
 from escg_core.figures.page import Page, varying
 from escg_core.study.resolved import PARAMETERS, Figure
 
+DENSITY = r"Density $\rho_i$ (%)"
+
 
 def choose_run(outcomes: pd.DataFrame, survivors: int | None) -> tuple[int, str]:
     """The first seed with the outcome, or else with the commonest one; and what to say of it."""
     wanted = outcomes[(outcomes["n_survivors"] == survivors) & (outcomes["count"] > 0)]
     row = wanted.iloc[0] if len(wanted) else outcomes.iloc[outcomes["count"].argmax()]
-    story = (
-        f"Seed {row['first_seed']:.0f}: {row['n_survivors']} species at {row['t']:,} MCS, "
-        f"as in {row['count']} of {row['n']} runs."
-    )
+    seed, kept, t, count, n = map(int, row[["first_seed", "n_survivors", "t", "count", "n"]])
+    story = f"Seed {seed}: {kept} species at {t:,} MCS, as in {count} of {n} runs."
     if survivors is not None and not len(wanted):
         story = f"No run ended with {survivors} species; this is the commonest outcome. {story}"
-    return int(row["first_seed"]), story
+    return seed, story
 
 
 def _chosen_runs(page: Page, tables: Tables) -> Iterator[tuple[Axes, pd.DataFrame]]:
@@ -54,7 +54,7 @@ def densities(figure: Figure, tables: Tables) -> Drawing:
     page = Page(figure, rows, varying(rows))
     for axes, run in _chosen_runs(page, tables):
         plot_densities(page, axes, run)
-    return page.finish(labels.TIME, r"Density $\rho_i$ (%)")
+    return page.finish(labels.TIME, DENSITY)
 
 
 def empty_cells(figure: Figure, tables: Tables) -> Drawing:

@@ -21,6 +21,7 @@ from escg_core.store.read import recording_from_json
 CHECKPOINT_SECONDS = 120
 START_UP_SECONDS = 4
 _SLOW_NODE = 3  # how much slower than the benchmark machine a node may be, on the first attempt
+_FILE_BYTES = 20_000
 _BASE_MB = 500  # Python, numba and HDF5
 
 
@@ -72,6 +73,12 @@ class Job:
     def seconds(self) -> float:
         per_seed = seconds_per_mcs(self.models) * (self.mcs - self.start)
         return START_UP_SECONDS + per_seed * len(self.seeds)
+
+    @property
+    def disk_bytes(self) -> int:
+        """An estimate: lattices and headcounts compress to about a sixth."""
+        each = result_bytes(self.models[0], self.mcs, self.recording)
+        return _FILE_BYTES + each * len(self.models) * len(self.seeds) // 6
 
     def runtime_minutes(self, attempt: int) -> int:
         return (5 + math.ceil(_SLOW_NODE * self.seconds / 60)) << attempt - 1

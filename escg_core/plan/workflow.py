@@ -1,8 +1,9 @@
 """The plan of one invocation of Snakemake: all that the rules need to know."""
 
 import re
+import shutil
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from escg_core.locations import RESULTS, Folder
 from escg_core.plan.batching import plan_work
 from escg_core.plan.notices import notices
 from escg_core.plan.orders import write_order
+from escg_core.plan.restart import occupy
 from escg_core.plan.settings import Settings
 from escg_core.plan.stages import TABLE_GROUPS
 from escg_core.store.atomic import leftovers
@@ -91,7 +93,7 @@ class Plan:
     def _published(self) -> list[str]:
         drawn_on = {name for f in self.study.figures for name in self._tables_read_by(f)}
         files = [f"{stem}.png" for stem in self.figures] + ["provenance.json"]
-        files += ["claims.csv"] if self.study.claims else []
+        drawn_on |= {"claims"} if self.study.claims else set()
         tables = self.tables(sorted({"runs", "warnings", *drawn_on}))
         return [*tables, *(str(self.folder.root / name) for name in files)]
 
@@ -132,6 +134,7 @@ class Plan:
     def start(self) -> None:
         """Write the order of every job, and remove the stamps of settings that no longer hold."""
         try:
+            self._lock = occupy(self.folder.root)
             for name, job in self.jobs.items():
                 timed = replace(job, checkpoint_seconds=self.settings.checkpoint_seconds)
                 write_order(self.folder.order(name), timed.to_json())
@@ -143,7 +146,7 @@ class Plan:
         _remove(stamp for stamp in self.folder.stamps.glob("*") if stamp.name not in current)
 
     def finish(self) -> None:
-        """Tell the warnings, and remove what is spent: orders, checkpoints, figures now unlisted."""
+        """Tell the warnings, and remove what is spent: orders, checkpoints, unlisted figures."""
         _remove(Path(self.order_of(name)) for name in self._orders)
         for path in self.folder.runs.glob("*/*.h5"):
             if (order := self.folder.order(path.stem)).exists():
@@ -154,15 +157,18 @@ class Plan:
         for log in (*logs.glob("figures/*.log"), *logs.glob("supplement/*.log")):
             if (stem := f"{log.parent.name}/{log.stem}") not in self.figures:
                 _remove([*(self.folder.root / f"{stem}.{kind}" for kind in ("png", "pdf")), log])
+        self._lock.close()
         for line in notices(self.folder.table("warnings")):
             print(f"warning: {line}", file=sys.stderr)
 
-    def failures(self, since: float) -> Iterator[str]:
-        """The error messages that jobs have logged."""
-        for log in sorted(self.folder.root.glob("logs/**/*.log")):
-            if log.stat().st_mtime >= since:
-                lines = log.read_text(errors="replace").splitlines()
-                yield from (line for line in lines if line.startswith("error: "))
+    def failures(self, since: float) -> list[str]:
+        """The distinct error messages that jobs have logged."""
+        logs = sorted(self.folder.root.glob("logs/**/*.log"))
+        texts = (log.read_text(errors="replace") for log in logs if log.stat().st_mtime >= since)
+        found = list(dict.fromkeys(re.findall(r"(?m)^error: .*", "\n".join(texts))))
+        if not found and shutil.disk_usage(self.folder.root).free < 1 << 20:  # no room for a log
+            return [f"error: the disk of {self.folder.root} is full. Free some space, run again."]
+        return found
 
 
 def plan_or_exit(config: Mapping[str, Any], configfiles: Sequence[Path]) -> Plan:

@@ -1,0 +1,41 @@
+"""`escg benchmark`."""
+
+import platform
+from typing import Annotated
+
+import typer
+
+from escg_core.errors import InputError
+from escg_core.study import values
+
+_USUAL = ("speed", "overheads", "sizes", "species")
+_SLOW = ("paper", "aggregation")
+
+
+def benchmark(
+    parts: Annotated[
+        list[str] | None,
+        typer.Argument(help=f"Of {', '.join(_USUAL)} (the default), {', '.join(_SLOW)}, or all."),
+    ] = None,
+) -> None:
+    """Measure this machine against a C yardstick, and print the figures as Markdown."""
+    from llvmlite.binding import get_host_cpu_name
+
+    from escg_core.benchmark import jobs, throughput
+
+    tables = (
+        throughput.speed, jobs.overheads, throughput.sizes, throughput.species,
+        jobs.paper, jobs.aggregation,
+    )  # fmt: skip
+    known = {table.__name__: table for table in tables}
+    names = list(known) if parts == ["all"] else parts or _USUAL
+    for name in names:
+        if name not in known:
+            raise InputError(values.unknown("part", name, known))
+    print(f"{platform.machine()}, {get_host_cpu_name()}, Python {platform.python_version()}")
+    for name in names:
+        print(f"\n{known[name].__doc__}:\n")
+        for k, row in enumerate(known[name]()):
+            print(
+                "|", " | ".join(row), "|" + ("" if k else "\n|" + " --- |" * len(row)), flush=True
+            )

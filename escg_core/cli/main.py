@@ -1,0 +1,46 @@
+"""The commands of `escg`, and how they end when something is wrong."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from escg_core import __version__
+from escg_core.cli.benchmark import benchmark
+from escg_core.cli.init import init
+from escg_core.cli.plan import plan
+from escg_core.cli.run import run
+from escg_core.cli.simulate import simulate
+from escg_core.errors import EscgError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (init, plan, run, simulate, benchmark):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print("escg", __version__)
+        raise typer.Exit
+
+
+@app.callback()
+def escg(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Evolutionary spatial cyclic games, from a study file to figures."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="escg")
+    except EscgError as error:
+        sys.exit(f"error: {error}")
