@@ -1,0 +1,112 @@
+"""The `escg` command."""
+
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from studies import ONE_FIGURE, plan_of, run_here, wait_for, write_study
+
+from escg_core import Model, Network, simulate
+from escg_core.cli.main import main
+from escg_core.cli.progress import Tracker
+from escg_core.figures.pictures import PALETTE
+
+
+@pytest.fixture
+def escg(monkeypatch, capsys):
+    """Gives what a command printed, or else its error."""
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["escg", *arguments])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code or capsys.readouterr().out
+
+    return call
+
+
+def test_init_writes_a_valid_study_once(escg):
+    assert "escg run study.yaml" in escg("init")
+    assert "360, of which 360 are distinct" in escg("plan", "study.yaml")
+    Path("study.yaml").write_text("mine")
+    assert escg("init") == "error: study.yaml exists already, and is left as it is"
+    assert Path("study.yaml").read_text() == "mine"
+
+
+def test_plan_tells_what_is_done_and_simulates_nothing(escg):
+    assert "done        0 (0%)" in escg("plan", write_study())
+    assert not Path("results").exists()
+    run_here()
+    output = escg("plan", write_study(seeds=12))
+    assert "done        6 (25%)" in output and "jobs        1 to run" in output
+    assert "warning: M has no effect" in escg("plan", write_study(step="res"))
+
+
+def test_simulate_draws_the_run_of_its_flags(escg):
+    output = escg(
+        *("simulate", "--step", "RES", "-L", "40", "-M", "1e-4", "--ablate", "S0 → S3"),
+        *("--mcs", "0.1k", "--seed", "5", "--plot", "d.pdf", "--snapshots", "a b.png"),
+        *("--animate", "film.gif", "--frames", "6"),
+    )
+    model = Model(step="res", L=40, M=1e-4, network=Network.rpsls().ablate((0, 3)))
+    (run,) = simulate([model], 100, seed=5)
+    assert f"100 MCS: {' '.join(f'S{s}' for s in run.survivors)}\n" in output
+    assert Path("d.pdf").read_bytes().startswith(b"%PDF")
+    assert Path("a b.png").read_bytes().startswith(b"\x89PNG")
+    with Image.open("film.gif") as film:
+        film.seek(5)
+        last = np.array(film.convert("RGB"))
+    np.testing.assert_array_equal(last[-400::10, ::10], PALETTE[run.lattice])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("run absent.yaml", "no study file absent.yaml; the shipped studies are"),
+        ("run quick --report out.txt", "must end in .html"),
+        ("plan quick --reuse-engines abc", "no runs of the engine abc"),
+        ("simulate -M fast", "--M: expected a number"),
+        ("simulate --ablate 0->2", "no edge 0->2"),
+        ("simulate --network {circulant:", "--network"),
+        ("simulate --plot d.doc", "must end in .png"),
+        ("simulate --animate absent/a.gif", "there is no folder absent"),
+        ("simulate --animate a.gif --frames 1000000", "--frames"),
+        ("simulate --snapshots s.png --at 5k", "between 0 and 1,000"),
+        ("benchmark sped", "did you mean 'speed'"),
+    ],
+)
+def test_bad_flags(escg, arguments, message):
+    ending = escg(*arguments.split())
+    assert ending.startswith("error: ") and message in ending
+    assert not list(Path().iterdir())
+
+
+def test_progress_follows_the_logs():
+    plan = plan_of(write_study(keys={"figures": ONE_FIGURE}, L=500, mcs=10**6, seeds=1))
+    (job,) = plan.jobs.values()
+    tracker, log = Tracker(plan, Path("snakemake.log")), plan.folder.log(job.engine, job.name)
+    assert tracker.read() == ("Simulating: 0 of 1 jobs done", 0)
+    log.parent.mkdir(parents=True)
+    log.write_text("progress 10.0%\nprogress 40.0%\n")
+    assert tracker.read()[1] == pytest.approx(0.4, abs=0.01)
+
+
+def test_ctrl_c_stops_a_study_and_keeps_its_progress():
+    command = [sys.executable, "-m", "escg_core", "run", write_study(L=150, M=1e-6, mcs=10**9)]
+    with subprocess.Popen(
+        [*command, "--cores", "1"],
+        stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as run:  # fmt: skip
+        try:
+            wait_for(lambda: any("progress" in p.read_text() for p in Path().rglob("simulate/*/*")))
+        finally:
+            run.send_signal(signal.SIGINT)
+        assert "Run the same command again" in run.stderr.read()
+    assert run.returncode == 130
+    wait_for(lambda: list(Path("results/s/checkpoints").glob("[!.]*")))

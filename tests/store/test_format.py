@@ -1,0 +1,118 @@
+"""Stored runs open whole, whichever release wrote them, and bad files are refused by name."""
+
+import re
+import shutil
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from studies import PROJECT, plan_of, run_here, run_job, write_study
+
+from escg_core import __version__, load_results, simulate
+from escg_core.errors import StoreError
+from escg_core.store.read import RunFile
+from escg_core.store.write import FORMAT_VERSION
+
+DATA = PROJECT / "tests" / "data"
+VERSIONS = range(1, FORMAT_VERSION + 1)
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+def test_a_file_of_each_format_holds_the_runs_of_its_models(version):
+    file = RunFile(DATA / f"format-{version}.h5")
+    assert (file.seeds, [model.step for model in file.models()]) == ([1, 7], ["oes", "res"])
+    for seed in file.seeds:
+        batch = file.batch(seed)
+        for k, run in enumerate(simulate(batch.models, 25, seed, every=4, snapshots=[0, 10])):
+            np.testing.assert_array_equal(batch.times, run.times)
+            np.testing.assert_array_equal(batch.snapshots[k], [*run.snapshots.values()])
+            for name in ("counts", "lattice", "minimum", "maximum", "extinction"):
+                np.testing.assert_array_equal(getattr(batch, name)[k], getattr(run, name))
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+def test_a_study_finds_and_continues_a_file_of_each_format(version):
+    file, study = RunFile(DATA / f"format-{version}.h5"), DATA / f"format-{version}.yaml"
+    folder = Path("results", study.stem, "runs", file.engine)
+    folder.mkdir(parents=True)
+    shutil.copy(file.path, folder / f"{file.job}.h5")
+    assert not run_here(str(study), reuse_engines=("all",)).jobs
+    assert len(load_results(folder.parents[1])) == 4
+
+    Path(study.name).write_text(study.read_text().replace("mcs: 25", "mcs: 40"))
+    plan = run_here(study.name, reuse_engines=("all",))
+    assert [job.start for job in plan.jobs.values()] == [25]
+    lattices = [run.lattice for run in simulate(file.models(), 40, seed=7)]
+    np.testing.assert_array_equal(RunFile(Path(plan.run_files[0])).batch(7).lattice, lattices)
+
+
+@pytest.fixture
+def stored():
+    return Path(run_here(write_study()).run_files[0])
+
+
+def test_a_file_describes_itself(stored):
+    with h5py.File(stored) as file:
+        assert (file.attrs["format_version"], file.attrs["mcs"]) == (FORMAT_VERSION, 300)
+        assert file.attrs["escg_version"].decode() == __version__
+        assert (file["seed"][:].tolist(), file["models/M"][:].tolist()) == ([1, 2, 3], [1e-4, 1e-2])
+        assert [axis.label for axis in file["counts"].dims] == ["seed", "model", "time", "species"]
+
+
+def foreign(path):
+    with h5py.File(path, "w") as file:
+        file["counts"] = [1]
+
+
+DAMAGE = {
+    "empty": lambda path: path.write_bytes(b""),
+    "truncated": lambda path: path.write_bytes(path.read_bytes()[:-100]),
+    "text": lambda path: path.write_text("not HDF5"),
+    "foreign": foreign,
+    "another job's": lambda path: shutil.copy(DATA / "format-1.h5", path),
+}
+
+
+@pytest.mark.parametrize("kind", ["result", "checkpoint"])
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_bad_file_is_named_with_its_remedy_and_left_alone(kind, damage):
+    plan = plan_of(write_study())
+    plan.start()
+    (job,) = plan.jobs.values()
+    run_job(plan, "simulate", plan.folder.order(job.name))
+    paths = [plan.folder.result(job.engine, job.name), plan.folder.checkpoint(job.name)]
+    path, other = paths if kind == "result" else reversed(paths)
+    other.unlink()
+    DAMAGE[damage](path)
+    before = path.read_bytes()
+    with pytest.raises(StoreError, match=f"^{re.escape(str(path))} .* move it out"):
+        plan_of()
+    assert path.read_bytes() == before
+    path.unlink()
+    assert list(plan_of().jobs) == [job.name]
+
+
+def test_a_flipped_bit_in_the_data_stops_the_tables(stored):
+    with h5py.File(stored) as file:
+        place = file["counts"].id.get_chunk_info(1).byte_offset + 20
+    content = bytearray(stored.read_bytes())
+    content[place] ^= 1
+    stored.write_bytes(content)
+    with pytest.raises(StoreError, match=f"{stored.name} is truncated, damaged"):
+        run_here()
+
+
+def test_a_newer_format_asks_for_an_upgrade(stored):
+    with h5py.File(stored, "r+") as file:
+        file.attrs["format_version"] = FORMAT_VERSION + 1
+    with pytest.raises(StoreError, match="Upgrade escg"):
+        plan_of()
+
+
+def test_a_table_never_lacks_runs_silently(stored):
+    plan = plan_of()
+    plan.start()
+    stored.unlink()
+    with pytest.raises(StoreError, match=f"{stored.name} is missing"):
+        run_job(plan, "tables", plan.order_of("outcomes_tables"))

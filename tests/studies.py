@@ -1,0 +1,87 @@
+"""Write small studies, and run them: within this process, or through Snakemake."""
+
+import json
+import re
+import signal
+import subprocess
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+
+from escg_core.plan.settings import Settings
+from escg_core.plan.workflow import Plan
+
+PROJECT = Path(__file__).parents[1]
+SMALL = {"step": "oes", "L": 12, "M": [1e-4, 1e-2], "network": "rps", "mcs": 300, "seeds": 3}
+ONE_FIGURE = [{"kind": "outcomes"}]
+
+
+def write_study(path="s.yaml", keys=None, **experiment):
+    study = {"experiments": {"e": SMALL | experiment}} | (keys or {})
+    Path(path).write_text(json.dumps(study, ensure_ascii=False), encoding="utf-8")
+    return str(path)
+
+
+def plan_of(study="s.yaml", **settings):
+    return Plan(Settings(study=study, **settings))
+
+
+def run_job(plan, stage, order):
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        import_module(f"escg_core.jobs.{stage}").main(plan.folder, Path(order))
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+def run_here(study="s.yaml", more=(), **settings):
+    """The simulations and usual tables, and the jobs of `more`: rules, or stems of figures."""
+    plan = plan_of(study, **settings)
+    plan.start()
+    try:
+        for name in plan.jobs:
+            run_job(plan, "simulate", plan.folder.order(name))
+        for name in ("outcomes_tables", "series_tables", *more):
+            stage = "figure" if name in plan.figures else name.split("_")[-1]
+            run_job(plan, stage, plan.order_of(name))
+    finally:
+        plan.finish()
+    return plan
+
+
+def tables_of(root):
+    found = {path.name: path.read_bytes() for path in Path(root, "tables").glob("*.csv")}
+    assert "runs.csv" in found
+    return found
+
+
+def snakemake_command(*arguments, project=PROJECT):
+    return [sys.executable, "-m", "snakemake", "-s", str(project / "Snakefile"), *arguments]
+
+
+def output_of(command, succeeds=True, **options):
+    result = subprocess.run(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=400, **options
+    )
+    assert (result.returncode == 0) == succeeds, result.stdout
+    return result.stdout
+
+
+def snakemake(*arguments, project=PROJECT, **options):
+    return output_of(snakemake_command(*arguments, project=project), **options)
+
+
+def rules_in(output):
+    """The rules with jobs to run, from Snakemake's table of them. Bookkeeping is left out."""
+    table = output.partition("Job stats:")[2].partition("\ntotal")[0]
+    return set(re.findall(r"(?m)^(\w+) +\d+$", table)) - {"all", "stamp", "provenance"}
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.05)
+    return found

@@ -1,0 +1,68 @@
+"""The shipped studies, and the figures that a study gets by default."""
+
+import json
+
+import jsonschema
+import pytest
+import yaml
+from studies import PROJECT, plan_of, write_study
+
+from escg_core.locations import shipped_studies
+from escg_core.study.load import load_study
+
+
+def test_the_paper_is_at_its_own_scale():
+    study = load_study("paper")
+    experiments = {e.name: e for e in study.experiments}
+    sizes = {name: (len(e.points), len(e.seeds)) for name, e in experiments.items()}
+    assert sizes.items() >= {
+        "oes_0_3": (17, 250), "oes_ablated": (42, 150), "res_ablated": (42, 150),
+        "oes_unablated": (17, 100), "res_75": (17, 100), "res_150": (17, 100),
+        "appendix_a": (10, 250), "appendix_b": (22, 250), "appendix_c": (20, 175),
+    }.items()  # fmt: skip
+    assert {e.mcs for e in study.experiments} == {200_000}
+    assert sum(model.L == 200 for model in study.models.values()) == 128  # one pack
+
+
+def test_quick_has_the_same_32_figures_and_says_that_it_is_reduced():
+    paper, quick = load_study("paper").figures[:32], load_study("quick").figures
+    assert [figure.stem for figure in quick] == [figure.stem for figure in paper]
+    assert quick[-1].stem.startswith("figures/fig32_")
+    assert all("Reduced scale" in figure.notice for figure in quick)
+    assert not any(figure.notice for figure in paper)
+
+
+def test_identical_runs_are_planned_once():
+    write_study(step="res", network="rpsls", ablations=[[], ["0->3"]], M=[1e-3, 0.01, 0.1])
+    (job,) = plan_of().jobs.values()
+    planned = [(len(model.network.edges), model.M) for model in job.models]
+    assert planned == [(10, 0), (9, 1e-3), (9, 1 / (2 * 12**2))]
+
+
+def test_the_papers_jobs_are_of_a_sensible_size():
+    jobs = plan_of("paper").jobs.values()
+    assert len(jobs) < 200
+    assert sum(job.disk_bytes for job in jobs) < 2e9
+    for job in jobs:
+        assert 60 < job.seconds < 60 * job.runtime_minutes(1) / 2 < 1800
+        assert job.runtime_minutes(1) < job.runtime_minutes(2)
+        assert job.memory_mb(1) < job.memory_mb(2) < job.memory_mb(4) < 2000
+
+
+@pytest.mark.parametrize(
+    ("axes", "x"), [({}, "M"), ({"M": 1e-4, "L": [8, 12]}, "L"), ({"M": 0, "mu": [1, 2]}, "mu")]
+)
+def test_default_figures_fit_the_axes(axes, x):
+    figures = load_study(write_study(**axes)).figures
+    wanted = {"outcomes", "species_count", "rho_v", "min_density", "lattices", "network"}
+    assert {figure.kind for figure in figures} > wanted
+    assert {figure.options["x"] for figure in figures} == {x}
+
+
+@pytest.mark.parametrize("name", shipped_studies())
+def test_the_json_schema_accepts_a_shipped_study_and_refuses_a_typo(name):
+    schema = json.loads((PROJECT / "docs" / "study.schema.json").read_text(encoding="utf-8"))
+    study = yaml.safe_load(shipped_studies()[name].read_text(encoding="utf-8"))
+    jsonschema.validate(study, schema)
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(study | {"figure": []}, schema)

@@ -1,0 +1,90 @@
+"""Claims are measured from the runs, and their verdicts follow from the intervals."""
+
+import shutil
+from itertools import product
+
+import numpy as np
+import pytest
+from studies import SMALL, run_here, write_study
+
+from escg_core import Model, Network, load_results, simulate
+from escg_core.benchmark import yardstick
+from escg_core.claims.estimate import UNKNOWN, Estimate, mean_of
+from escg_core.claims.no_ops import no_op_share
+from escg_core.engine.reference import neighbours
+
+
+def measured(claims, **experiment):
+    claims = [{"claim": "c", "paper": "p", "accept": [0, 100]} | claim for claim in claims]
+    run_here(write_study(keys={"claims": claims}, **experiment), ["claims"])
+    return load_results("results/s", "claims")
+
+
+@pytest.mark.parametrize(
+    ("estimate", "verdict"),
+    [
+        (Estimate(15, 10, 20, 9), "agrees"),
+        (Estimate(15, 9, 20, 9), "not enough data"),
+        (Estimate(25, 19, 31, 9), "not enough data"),
+        (Estimate(25, 21, 29, 9), "differs"),
+        (Estimate(5, 1, 9, 9), "differs"),
+        (UNKNOWN, "not enough data"),
+    ],
+)
+def test_verdicts(estimate, verdict):
+    assert estimate.verdict((10, 20)) == verdict
+
+
+def test_coupled_points_do_not_narrow_an_interval():
+    values = np.array([[1.0, 2, 6, np.nan]])
+    assert mean_of(values.repeat(50, axis=0)) == mean_of(values)
+    assert mean_of(values)[::3] == (3, 3)
+
+
+@pytest.mark.parametrize("shape", [{}, {"neighbourhood": "moore"}, {"boundary": "periodic"}])
+def test_no_ops_by_counting_every_pair(shape):
+    model = Model(step="oes", L=5, M=0.02, mu=2, sigma=3, network=Network.rps(), **shape)
+    lattice, total = np.random.default_rng(1).integers(-1, 2, (5, 5), np.int8), 0
+    for cell in product(range(5), repeat=2):
+        empties = [sum(lattice[c] < 0 for c in (cell, other)) for other in neighbours(model, cell)]
+        total += np.mean([(3 / 6, 2 / 6, 1)[empty] for empty in empties]) / 25
+    assert no_op_share(model, lattice) == pytest.approx(total)
+
+
+def test_measures_match_the_runs():
+    models = [Model(step="oes", L=12, M=M, network=Network.rps()) for M in SMALL["M"]]
+    runs = [simulate(models, 100, seed) for seed in range(1, 9)]
+    times = runs[0][0].times.tolist()
+    rho = np.array([[100 * run.counts / 144 for run in seed] for seed in runs])
+    three, early = (rho > 0).all(axis=3), rho[:, :, :11]
+    expected = [
+        ({"measure": "share", "survivors": 3}, 100 * three[..., -1].mean()),
+        ({"measure": "share_above", "density": 5}, 100 * np.mean(
+            [run.minimum.min() > 0.05 * 144 for seed in runs for run in seed]
+        )),
+        ({"measure": "share_change", "survivors": 3, "since": 20},
+         100 * (three[..., -1].mean() - three[..., times.index(20)].mean())),
+        ({"measure": "peak_density", "species": 1, "at": 10}, early[..., 1].max(axis=2).mean()),
+        ({"measure": "peak_time", "species": 1, "at": 10}, early[..., 1].argmax(axis=2).mean()),
+        ({"measure": "density", "at": 5}, 100 - rho[:, :, 5].sum(axis=2).mean()),
+        ({"measure": "rho_v"}, rho[:, :, -1].std(axis=2).mean()),
+        ({"measure": "rho_v_sd"}, rho[:, :, -1].std(axis=2).std(ddof=1)),
+        ({"measure": "no_ops"}, 100 * np.mean(
+            [no_op_share(run.model, run.lattice) for seed in runs for run in seed]
+        )),
+    ]  # fmt: skip
+    table = measured([claim for claim, _ in expected], mcs=100, seeds=8)
+    assert table["ours"].tolist() == pytest.approx([value for _, value in expected], 1e-6)
+    assert (table["n"] == 8).all()
+    assert table["ours"].between(table["low"], table["high"]).all()
+
+
+def test_run_time_is_that_of_the_whole_lattice(monkeypatch):
+    monkeypatch.setattr(yardstick, "steps_per_second", lambda *_: 1e8)
+    table = measured([{"measure": "run_time_saving"}], network="rpsls", L=[12, 6], M=1e-4)
+    assert table[["ours", "verdict"]].to_numpy().tolist() == [[75, "agrees"]]
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler")
+def test_the_yardstick_compiles_and_reports_a_rate():
+    assert 0 < yardstick.steps_per_second(20, 10) < np.inf
