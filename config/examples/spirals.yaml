@@ -12,8 +12,8 @@ experiments:
     species: [Rock, Scissors, Paper]
     boundary: periodic
     L: 60
-    M: {from: 3.16228e-5, to: 1e-2, per_decade: 4}
-    mcs: 50k
+    M: {from: 1e-5, to: 1e-3, per_decade: 5}
+    mcs: 10k
     seeds: 40
     stop_when_settled: true
   spirals: {<<: *rps, L: 256, M: [3e-6, 1e-5, 3e-5, 1e-4], mcs: 4k, seeds: 6, stop_when_settled: false}

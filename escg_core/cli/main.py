@@ -1,5 +1,6 @@
 """The commands of `escg`, and how they end when something is wrong."""
 
+import io
 import sys
 from typing import Annotated
 
@@ -40,6 +41,8 @@ def escg(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names may be beyond the locale
     try:
         app(prog_name="escg")
     except EscgError as error:

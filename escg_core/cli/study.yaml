@@ -8,9 +8,9 @@ experiments:
     network: rpsls             # or rps, {circulant: 7, offsets: [1, 2]}, or rates.csv (row beats column)
     ablations: [[], [0->3]]    # the whole network, and the network without the edge S0 -> S3
     step: oes                  # oes, res, or [oes, res]
-    L: 60                      # side of the lattice; also a list, as for any parameter
+    L: 100                     # side of the lattice; also a list, as for any parameter
     M: {from: 1e-6, to: 1e-2, per_decade: 2}   # mobility; epsilon = 2 M L^2
-    mcs: 5k                    # length of a run, in Monte Carlo steps
+    mcs: 3k                    # length of a run, in Monte Carlo steps
     seeds: 20                  # independent replicates
 
     # mu: 1                    # competition

@@ -52,7 +52,7 @@ class Page:
                 (down,) = counts.keys() - {across}
                 place = {value: k for k, value in enumerate(rows[down].unique())}
                 self._parts.sort(key=lambda part: place[part[0][down]])
-                self._columns = counts[across]
+                self._columns = 4 if counts[across] == 2 and counts[down] > 4 else counts[across]
 
         fixed = [c for c in dict.fromkeys(_ORDER) if c in rows and rows[c].nunique() == 1]
         self.facts = labels.parameters({column: rows[column].iloc[0] for column in fixed})

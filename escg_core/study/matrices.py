@@ -43,15 +43,24 @@ def _is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
-def _blocks(text: str) -> Iterator[list[_Row]]:
+def _check_names(path: Path, header: list[str], block: list[_Row]) -> None:
+    down, across = [row.cells[0] for row in block], header[-len(block) :]
+    if down != across and sorted(down) == sorted(across):
+        raise InputError(f"{path}: the rows and the columns name the species in different orders")
+
+
+def _blocks(path: Path, text: str) -> Iterator[list[_Row]]:
     """Runs of rows that hold numbers. Blank lines, titles and headers lie between them."""
     block: list[_Row] = []
+    header: list[str] = []
     for row in [*_rows(text), _Row(0, [])]:
         if any(map(_is_number, row.cells)) and len(row.cells) > 1:
             block.append(row)
-        elif block:
+            continue
+        if block:
+            _check_names(path, header, block)
             yield block
-            block = []
+        block, header = [], row.cells or header
 
 
 def _without_labels(block: list[_Row]) -> list[_Row]:
@@ -96,7 +105,7 @@ def _value(cell: str) -> float:
 
 def _matrices(path: Path, limit: int) -> list[list[list[float]]]:
     try:
-        blocks = [_without_labels(block) for block in _blocks(read_text(path, limit))]
+        blocks = [_without_labels(block) for block in _blocks(path, read_text(path, limit))]
     except csv.Error as error:
         raise InputError(f"{path} is not a CSV file: {error}") from None
     if any(len(block) != len(block[0].cells) for block in blocks):

@@ -57,6 +57,7 @@ def test_one_of_two_matrices():
         (PLAIN.replace("0,0,1", "0,0"), "line 2: 2 values in a matrix of 3 rows"),
         (PLAIN.replace("0,0,1", "0,,1"), "line 2: expected a number, not an empty cell"),
         (PLAIN.replace("0.5", "5"), "rate of 0->1 must be between 0 and 1"),
+        (",b,a,c\na,0.5,0,0\nb,0,0,1\nc,0,0.25,0", "in different orders"),
         ("a,b\nc,d", "no matrix"),
         ("PK\3\4", "spreadsheet"),
         ("\n".join([",".join("0" * 16)] * 16), "between 2 and 15"),

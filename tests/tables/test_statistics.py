@@ -17,7 +17,7 @@ from escg_core.tables.warnings import warnings
 
 
 def outcomes_with(first, **experiment):
-    """Runs of 1,000 MCS in which S0 dies out at the given times [point, seed], if before the end."""
+    """Runs of 1,000 MCS in which S0 dies out at these times [point, seed], if they reach them."""
     first = np.atleast_2d(first)
     options = {"M": 1e-4, "mcs": 1000, "seeds": first.shape[1]} | experiment
     (block,) = load_study(write_study(**options)).experiments

@@ -98,7 +98,7 @@ def test_scancel_and_a_time_limit_lose_nothing(cluster, checkout):
             job = output_of(["squeue", "--noheader", "--states=R", "--format=%i"]).strip()
             output_of(["scancel", "--signal=STOP", job])
             output_of(fault.format(job).split())
-            wait_for(lambda: not output_of(["squeue", "--noheader", "--jobs", job]).strip())
+            wait_for(lambda job=job: not output_of(["squeue", "--noheader", "--jobs", job]).strip())
         assert workflow.wait(300) == 0, Path("snakemake.log").read_text()
     finally:
         workflow.kill()

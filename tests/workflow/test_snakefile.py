@@ -38,6 +38,7 @@ def test_a_configfile_runs_alone_and_its_names_stay_text():
     snakemake("--report", "report.html", "--configfile", study)
     page = Path("report.html").read_text()
     assert "<script>alert" not in page and "&lt;script&gt;alert(1)" in page
+    assert "<li>" in page and "2 points, 3 seeds each, 300 MCS" in page
     (image,) = set(re.findall(r"data:image/png;.{0,200}?base64,([\w+/=]+)", page))
     figures = Path("results", name, "figures")
     assert base64.b64decode(image) == (figures / f"fig01_{name}.png").read_bytes()
