@@ -41,11 +41,11 @@ experiments:
   # For the supplement and the claims.
   res_200: {<<: *res, L: 200}
   res_sizes: &sizes {<<: *res, L: [75, 150, 200], M: 1e-6}
-  res_100: {<<: *sizes, L: 100, seeds: 50}
-  res_400: {<<: *sizes, L: 400, seeds: 8}
-  oes_sizes: {<<: *unablated, L: [75, 100, 150], seeds: 50}
-  oes_400: {<<: *unablated, L: 400, seeds: 8}
-  res_half_mu: {<<: *res, mu: 0.5, L: [75, 100, 150], seeds: 50}
+  res_100: {<<: *sizes, L: 100, seeds: 20}
+  res_400: {<<: *sizes, L: 400, seeds: 6}
+  oes_sizes: {<<: *unablated, L: [75, 100, 150], seeds: 20}
+  oes_400: {<<: *unablated, L: 400, seeds: 6}
+  res_half_mu: {<<: *res, mu: 0.5, L: [75, 100, 150], seeds: 20}
   res_half_mu_200: {<<: *res, mu: 0.5, L: 200, M: [1e-7, 1e-5]}
 
 figures:
