@@ -40,7 +40,7 @@ else:
     include: "workflow/rules/figures.smk"
 
     onstart:
-        PLAN.start()
+        PLAN.start(on_cluster=workflow.non_local_exec)
 
     onsuccess:
         PLAN.finish()

@@ -4,7 +4,7 @@ import re
 import shutil
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import asdict, replace
 from functools import cached_property
 from pathlib import Path
@@ -31,6 +31,15 @@ def _remove(paths: Iterable[Path]) -> None:
             path.unlink()
 
 
+def _check_name_for_cluster(name: str) -> None:
+    """Snakemake passes a job's paths through two shells, and does not quote them for either."""
+    if bad := re.search(r"[^\w .+-]", name):
+        raise InputError(
+            f"name: on a cluster, a study's name cannot have {bad[0]!r}. Set 'name' in the study "
+            "to letters, digits, spaces and _.+-"
+        )
+
+
 class Plan:
     """Reads the study and the store, and writes nothing until `start`."""
 
@@ -42,6 +51,7 @@ class Plan:
         self.work = plan_work(self.study, self.folder, self.engines)
         self.jobs = {job.name: job for job in self.work.jobs}
         self.figures = {figure.stem: figure for figure in self.study.figures}
+        self._lock = ExitStack()
 
     @cached_property
     def stored_engines(self) -> list[str]:
@@ -131,9 +141,11 @@ class Plan:
     def stamp_of(self, name: str) -> str:
         return str(self.folder.stamps / self._digests[name])
 
-    def start(self) -> None:
+    def start(self, on_cluster: bool = False) -> None:
         """Write the order of every job, and remove the stamps of settings that no longer hold."""
         try:
+            if on_cluster:
+                _check_name_for_cluster(self.study.name)
             self._lock = occupy(self.folder.root)
             for name, job in self.jobs.items():
                 timed = replace(job, checkpoint_seconds=self.settings.checkpoint_seconds)

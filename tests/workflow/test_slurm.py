@@ -77,6 +77,13 @@ def test_the_profile_runs_the_default_study_of_a_checkout(cluster, checkout):
     assert_same_tables_as_local_cores(**options)
 
 
+def test_a_name_that_a_shell_would_read_is_refused_before_any_job(cluster, checkout):
+    study = write_study(keys={"name": "$(touch x)"})
+    arguments = command("--profile", "slurm", "--configfile", study, project=checkout)
+    assert "a study's name cannot have '$'" in output_of(arguments, succeeds=False)
+    assert not Path("x").exists() and not ended_jobs(cluster)
+
+
 def test_scancel_and_a_time_limit_lose_nothing(cluster, checkout):
     """The worker is held up at each attempt, so that the fault finds it unfinished."""
     options = {"L": 40, "M": [1e-6, 1e-5, 3e-5], "mcs": 150_000, "keys": {"figures": ONE_FIGURE}}
