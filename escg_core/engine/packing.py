@@ -9,7 +9,7 @@ from escg_core.engine.model import Model
 
 SCALAR = 1
 # Seconds per elementary step of a whole pack, by its width, at L = 200 (docs/performance.md).
-# 512 lanes are left out: they cost more than two packs of 256.
+# 512 lanes are left out: they gain little on small lattices, and lose where they leave the cache.
 STEP_SECONDS = {SCALAR: 4e-9, 32: 8e-9, 64: 10e-9, 128: 13e-9, 256: 19e-9}
 _MAX_LATTICE_BYTES = 512 << 20
 _MAX_TABLE_BYTES = 32 << 20

@@ -1,0 +1,82 @@
+"""The commands and examples of the docs work, and their generated parts are current."""
+
+import os
+import re
+import runpy
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+from studies import PROJECT, output_of
+
+from escg_core.study.load import load_study
+from escg_core.study.schema import ClaimSpec, ExperimentSpec, FigureSpec, StudySpec
+
+FIRST = PROJECT / "docs" / "first-study.md"
+PAGES = [FIRST, *sorted({*PROJECT.glob("docs/*.md")} - {FIRST}), PROJECT / "README.md"]
+
+
+def blocks(language):
+    for page in PAGES:
+        yield from re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
+
+
+def commands():
+    """Those of the first study as they stand, and the long ones as dry runs."""
+    lines = (line for block in blocks("sh") for line in block.splitlines())
+    for words in dict.fromkeys(tuple(shlex.split(line, comments=True)) for line in lines):
+        slow = "study.yaml" not in " ".join(words) or "slurm" in words
+        match words:
+            case ["escg", "run", *_] | ["snakemake", *_] if slow:
+                yield [*words, "--dry-run"]
+            case ["escg", "benchmark", *_]:
+                yield [*words, "--help"]
+            case ["escg" | "snakemake", *_]:
+                yield words
+            case ["make", *targets]:
+                yield ["make", "--dry-run", "-C", PROJECT, *targets[:1]]
+            case _:
+                assert words[0] in ("pip", "source"), words  # see workflow/test_install.py
+
+
+def test_commands_and_python_examples():
+    for name in ("Snakefile", "workflow", "slurm", "envs"):
+        Path(name).symlink_to(PROJECT / name)
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    for command in commands():
+        output_of(command, env=environment)
+    assert len(list(Path("results/study/figures").glob("*.png"))) == 10
+    assert all(Path(name).exists() for name in ("report.html", "lattices.png", "spirals.gif"))
+    for example in blocks("python"):
+        exec(example, {})
+
+
+@pytest.mark.parametrize("example", list(blocks("yaml")), ids=lambda text: text[:16])
+def test_study_examples(example):
+    Path("rates.csv").write_text("0,1\n0,0")
+    Path("example.yaml").write_text(example, encoding="utf-8")
+    assert load_study("example.yaml").figures
+
+
+def test_the_reference_names_every_key():
+    page = (PROJECT / "docs" / "study.md").read_text(encoding="utf-8")
+    keys = {
+        k for spec in (StudySpec, ExperimentSpec, FigureSpec, ClaimSpec) for k in spec.model_fields
+    }
+    assert [key for key in keys if not re.search(rf"`{key}\b|\b{key}:", page)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / (target or page.name)
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", path.read_text(encoding="utf-8"))
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_generated_pages_are_current():
+    for name, write in runpy.run_path(PROJECT / "docs" / "generate.py")["PAGES"].items():
+        assert (PROJECT / "docs" / name).read_text(encoding="utf-8") == write(), "run: make docs"
