@@ -24,7 +24,7 @@ def blocks(language):
 
 def commands():
     """Those of the first study as they stand, and the long ones as dry runs."""
-    lines = (line for block in blocks("sh") for line in block.splitlines())
+    lines = (line for block in blocks("sh") for line in block.splitlines() if line)
     for words in dict.fromkeys(tuple(shlex.split(line, comments=True)) for line in lines):
         slow = "study.yaml" not in " ".join(words) or "slurm" in words
         match words:
