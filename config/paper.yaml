@@ -83,7 +83,7 @@ figures:
     by: set
     experiments: oes_0_3
     at: 100k
-    title: Which species survive in ablated OES, half-way
+    title: Surviving species in ablated OES
     caption: Share of runs with each surviving set, against mobility. Sets of one or two are pooled.
   - <<: *run
     name: oes_run_two_species
@@ -95,7 +95,7 @@ figures:
   - <<: *sets
     name: oes_outcomes_200k
     at: 200k
-    title: Which species survive in ablated OES, at the end
+    title: Surviving species in ablated OES, after twice as long
     caption: The runs of figure 5 after twice as long. Any difference is change that was yet to come.
   - <<: *run
     name: oes_empty_cells
@@ -109,12 +109,12 @@ figures:
     experiments: appendix_c
     where: {M: 1e-7, ablations: 0->3}
     survivors: 4
-    title: One RES run, in search of four survivors
+    title: One RES run at low mobility
     caption: The model of figure 4 under the revised step. The figure says if no seed keeps four species.
   - <<: *res_run
     name: res_run_three_species
     survivors: 3
-    title: One RES run at low mobility
+    title: One RES run with three survivors
     caption: The same model, in the first seed that keeps three species.
   - <<: *res_run
     name: res_run_two_species
@@ -153,12 +153,12 @@ figures:
     kind: outcomes
     experiments: oes_unablated
     at: 100k
-    title: Outcomes of unablated OES, half-way
+    title: Outcomes of unablated OES
     caption: Share of runs by number of survivors. With no edge cut, every extinction is due to fluctuations.
   - <<: *counts
     name: oes_unablated_outcomes_200k
     at: 200k
-    title: Outcomes of unablated OES, at the end
+    title: Outcomes of unablated OES, after twice as long
     caption: The runs of figure 18 after twice as long.
   - {<<: *spread, name: oes_unablated_rho_v, experiments: oes_unablated, title: Density variation in unablated OES}
 

@@ -1,6 +1,7 @@
 """Figures against a swept parameter, usually the mobility."""
 
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 import pandas as pd
@@ -17,6 +18,8 @@ from escg_core.tables.intervals import frequency_columns
 
 _MOST_LINES = 6  # in one panel; more series than this get a panel each
 _MOST_SETS = 8
+_DODGE = 1.015
+_MOST_SIZES = 8  # of lattices or of samples, that can be told one by one
 _RUN: dict[str, Any] = {"marker": "_", "markersize": 6, "linestyle": "", "clip_on": False}
 _CRITICAL: dict[str, Any] = {"marker": "D", "markerfacecolor": "white", "linewidth": 0.8}
 _BOUND: dict[str, Any] = {"marker": "^", "markerfacecolor": "white", "linestyle": "", "ms": 6}
@@ -26,8 +29,8 @@ def _at_time(figure: Figure, rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["t"] == figure.subset.at]
 
 
-def _when(figure: Figure) -> list[str]:
-    return [f"$t$ = {figure.subset.at:,} MCS", "bands: 95% intervals"]
+def _when(figure: Figure) -> str:
+    return labels.parameter("t", figure.subset.at)
 
 
 def _sets(rows: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, dict[str, Any]]]:
@@ -38,11 +41,12 @@ def _sets(rows: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, dict[str, Any]]]:
     names = names.where(rows["n_survivors"] > 2, few)
     common = rows["count"].groupby(names).sum().drop(few, errors="ignore").nlargest(_MOST_SETS)
     names = names.where(names.isin([few, *common.index]), rare)
+    # The first set of each size looks as that number of species does in other figures.
+    sizes = rows["n_survivors"].groupby(names).first()[sorted(common.index)].drop_duplicates()
+    styles, spare = {few: 2, **sizes}, (k for k in count(6) if k not in sizes.to_numpy())
     order = [few, *sorted(common.index), *([rare] if (names == rare).any() else [])]
-    # Sets take the styles from that of three species up, and the pooled few that of two.
-    return rows.assign(outcome=names), {
-        name: style.line_style(k + 2) for k, name in enumerate(order)
-    }
+    looks = {name: style.line_style(styles.get(name) or next(spare)) for name in order}
+    return rows.assign(outcome=names), looks
 
 
 def outcomes(figure: Figure, tables: Tables) -> Drawing:
@@ -54,7 +58,7 @@ def outcomes(figure: Figure, tables: Tables) -> Drawing:
         looks = {f"$n_s$ = {n}": style.line_style(n) for n in seen}
         rows = rows.assign(outcome="$n_s$ = " + rows["n_survivors"].astype(str))
     page = Page(figure, rows, varying(rows, x))
-    page.facts += _when(figure)
+    page.facts += [_when(figure), "bands: 95% intervals"]
     for axes, part in page.panels():
         counts = part.pivot_table("count", x, "outcome", "sum").reindex(columns=[*looks]).fillna(0)
         for name, look in looks.items():
@@ -103,15 +107,24 @@ def _series(
     together = len(groups(rows, others)) <= _MOST_LINES
     page = Page(figure, rows, [] if together else others)
 
+    bars = x == "L" and rows[x].nunique() <= _MOST_SIZES
+    page.facts.append(f"{'bars' if bars else 'bands'}: 95% intervals")
+
     def lines() -> Iterator[tuple[Axes, pd.DataFrame, dict[str, Any]]]:
         for axes, part in page.panels():
             parameter_axis(axes, x, rows[x])
-            for k, (values, line) in enumerate(groups(part, others if together else [])):
-                look = style.line_style((3, 1, 2, 5, 4, 6)[k])
-                if values:
-                    name = ", ".join(labels.parameter(*item) for item in values.items())
+            found = groups(part, others if together else [])
+            for k, (values, unsorted) in enumerate(found):
+                look, line = style.line_style((3, 1, 2, 5, 4, 6)[k]), unsorted.sort_values(x)
+                name = ", ".join(labels.parameter(*item) for item in values.items())
+                if name and rows["n"].nunique() > 1 and len(line) <= _MOST_SIZES:
+                    name += f" ($n$ = {', '.join(map(str, line['n']))})"
+                if name:
                     page.legend[name] = Line2D([], [], **look)
-                yield axes, line.sort_values(x), look
+                if bars:  # each series is moved a little aside from the tick, so that all show
+                    look["bars"] = True
+                    line = line.assign(L=line["L"] * _DODGE ** (k - (len(found) - 1) / 2))
+                yield axes, line, look
 
     return page, lines()
 
@@ -119,14 +132,16 @@ def _series(
 def extinction_probability(figure: Figure, tables: Tables) -> Drawing:
     x, rows = figure.options["x"], _at_time(figure, tables("extinction_probability"))
     page, lines = _series(figure, rows)
-    page.facts += _when(figure)
+    page.facts.insert(-1, _when(figure))
     critical = _at_time(figure, tables("critical_mobility"))
     series = ["experiment", *(column for column in PARAMETERS if column != "M")]
     for axes, line, look in lines:
         line_with_band(axes, line[x], line, **look)
         percent_axis(axes)
+        if x != "M":
+            continue
         found = critical.merge(line[series].head(1)).nlargest(1, "fewer_than").iloc[0]
-        if x == "M" and line["M"].min() <= found["critical_M"] <= line["M"].max():
+        if line["M"].min() <= found["critical_M"] <= line["M"].max():
             ends = found[["low", "high"]].fillna({"low": line["M"].min(), "high": line["M"].max()})
             axes.plot(ends, [50, 50], color=look["color"], linewidth=0.8, marker="|")
             axes.plot(found["critical_M"], 50, color=look["color"], **_CRITICAL)
@@ -141,7 +156,7 @@ def extinction_time(figure: Figure, tables: Tables) -> Drawing:
     x, rows = figure.options["x"], tables("extinction_times")
     rows = rows[rows["event"] == "first"]
     page, lines = _series(figure, rows.assign(high=rows["high"].fillna(rows["mcs"])))
-    page.facts += [f"runs of {rows['mcs'].max():,} MCS", "bands: 95% intervals"]
+    page.facts.insert(-1, f"runs of {rows['mcs'].max():,} MCS")
     for axes, line, look in lines:
         line_with_band(axes, line[x], line, "median", 1, **look)
         if len(unknown := line[line["median"].isna()]):
@@ -155,7 +170,6 @@ def extinction_time(figure: Figure, tables: Tables) -> Drawing:
 def correlation_length(figure: Figure, tables: Tables) -> Drawing:
     x, rows = figure.options["x"], tables("correlation_length")
     page, lines = _series(figure, rows)
-    page.facts.append("bands: 95% intervals")
     if undefined := (rows["n"] - rows["defined"]).sum():
         page.notes.append(
             f"{undefined} of {rows['n'].sum()} runs are left out: one species remained, or the "

@@ -46,7 +46,7 @@ def _line_per_value(page: Page, rows: pd.DataFrame, **band: Any) -> Iterator[Any
     page.facts.append("bands: 95% intervals")
     if len(shown) < len(values):
         page.facts.append(f"{len(shown)} of {len(values)} values shown")
-    colours = colormaps["viridis"](np.linspace(0, 0.9, len(shown)))
+    colours = colormaps["viridis"](np.linspace(0, 0.9 if len(shown) > 3 else 0.65, len(shown)))
     for axes, part in page.panels():
         for value, colour in zip(shown, colours, strict=True):
             line = part[part[x] == value]

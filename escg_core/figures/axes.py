@@ -32,12 +32,13 @@ def percent_axis(axes: Axes) -> None:
 
 
 def line_with_band(
-    axes: Axes, x: Any, rows: pd.DataFrame, y: str = "frequency", scale: float = 100, **look: Any
-) -> Line2D:
+    axes: Axes, x: Any, rows: pd.DataFrame, y: str = "frequency", scale: float = 100,
+    bars: bool = False, **look: Any,
+) -> Line2D:  # fmt: skip
     """A line, with the interval from the columns `low` and `high` behind it."""
     (line,) = axes.plot(x, scale * rows[y], **look)
     low, high, colour = scale * rows["low"], scale * rows["high"], line.get_color()
-    if len(rows) == 1:
+    if bars or len(rows) == 1:
         axes.vlines(x, low, high, color=colour, linewidth=1)
     else:
         axes.fill_between(x, low, high, color=colour, alpha=style.BAND_ALPHA, linewidth=0)
