@@ -250,7 +250,7 @@ claims:
     at: 200k
     accept: [-100, 0]
   - &peak
-    claim: "OES, 0→3 cut, M = 1e-5: height of the first peak of S2"
+    claim: "OES, 0→3 cut, M = 1e-5: peak of S2 in the first 200 MCS"
     paper: about 59%
     measure: peak_density
     experiments: oes_0_3
@@ -268,7 +268,7 @@ claims:
     survivors: 2
     accept: *all
   - &empty
-    claim: "OES, 0→3 cut, M = 1e-5: first peak of the empty cells"
+    claim: "OES, 0→3 cut, M = 1e-5: peak of the empty cells in the first 200 MCS"
     paper: about 12% (figure 8)
     measure: peak_density
     experiments: oes_0_3
@@ -293,7 +293,7 @@ claims:
   - {<<: *no_ops, claim: The same at M = 1e-7, where: {M: 1e-7}}
   - &res_peak
     <<: *peak
-    claim: "RES, 0→3 cut, M = 1e-7: height of the first peak of S2"
+    claim: "RES, 0→3 cut, M = 1e-7: peak of S2 in the first 200 MCS"
     paper: about 40%
     experiments: appendix_c
     where: {M: 1e-7, ablations: 0->3}

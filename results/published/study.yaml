@@ -1,0 +1,383 @@
+# yaml-language-server: $schema=../docs/study.schema.json
+name: paper
+description: >-
+  The 32 figures of Cliff (2024), "Never Mind The No-Ops", EMSS 2024, at the paper's own scale.
+
+# Experiments overlap freely: each distinct run is simulated once. All those at L = 200 come to 128
+# distinct models, which one pack of lanes advances together.
+experiments:
+  oes_0_3: &oes
+    step: oes
+    L: 200
+    M: {from: 1e-7, to: 1e-3, per_decade: 4}
+    network: rpsls
+    species: &rpsls [Rock, Lizard, Spock, Scissors, Paper]
+    ablations: [[0->3]]
+    mcs: 200k
+    seeds: 250  # the paper gives no count
+    stop_when_settled: true  # no figure shows a lattice
+
+  # "One ablation" means 0->1 or 0->3, with no split given. They differ greatly, so both are shown.
+  oes_ablated: &ablated
+    <<: *oes
+    M: {from: 1e-8, to: 1e-3, per_decade: 4}
+    ablations: [[0->1], [0->3]]
+    seeds: 150
+  res_ablated: {<<: *ablated, step: res}
+
+  oes_unablated: &unablated {<<: *oes, ablations: [[]], seeds: 100}
+  res_75: &res {<<: *unablated, step: res, L: 75}
+  res_150: {<<: *res, L: 150}
+
+  appendix_a: {<<: *unablated, M: {from: 2.5e-7, to: 1e-3, factor: 2.5}, seeds: 250}
+  appendix_b: {<<: *ablated, M: {from: 1e-7, to: 1e-3, factor: 2.5}, seeds: 250}
+  appendix_c:
+    <<: *ablated
+    step: res
+    # Of five values per decade, those that the paper's captions name.
+    M: [1e-7, 2.51189e-7, 3.98107e-7, 6.30957e-7, 1e-6, 1.58489e-6, 1.58489e-5, 1.58489e-4, 3.98107e-4, 1e-3]
+    seeds: 175
+
+  # For the supplement and the claims.
+  res_200: {<<: *res, L: 200}
+  res_sizes: &sizes {<<: *res, L: [75, 150, 200], M: 1e-6}
+  res_100: {<<: *sizes, L: 100, seeds: 20}
+  res_400: {<<: *sizes, L: 400, seeds: 6}
+  oes_sizes: {<<: *unablated, L: [75, 100, 150], seeds: 20}
+  oes_400: {<<: *unablated, L: 400, seeds: 6}
+  res_half_mu: {<<: *res, mu: 0.5, L: [75, 100, 150], seeds: 20}
+  res_half_mu_200: {<<: *res, mu: 0.5, L: 200, M: [1e-7, 1e-5]}
+
+figures:
+  - name: rps_network
+    kind: network
+    network: rps
+    species: [Rock, Scissors, Paper]
+    title: Rock, paper, scissors
+    caption: Three species in a cycle. Each arrow runs from a winner to the species that it kills.
+  - name: rpsls_network
+    kind: network
+    network: rpsls
+    species: *rpsls
+    title: Rock, paper, scissors, lizard, Spock
+    caption: Species i beats i + 1 and i + 3, so each has two prey and two predators.
+
+  - &run
+    name: oes_run_three_species
+    kind: densities
+    experiments: oes_0_3
+    where: {M: 1e-5}
+    at: 100k
+    survivors: 3
+    title: One OES run at moderate mobility
+    caption: Densities when Rock no longer beats Scissors, in the first seed that keeps three species.
+  - <<: *run
+    name: oes_run_four_species
+    where: {M: 1e-7}
+    survivors: 4
+    title: One OES run at low mobility
+    caption: The same network with almost no movement, in the first seed that keeps four species.
+  - &sets
+    name: oes_outcomes_100k
+    kind: outcomes
+    by: set
+    experiments: oes_0_3
+    at: 100k
+    title: Surviving species in ablated OES
+    caption: Share of runs with each surviving set, against mobility. Sets of one or two are pooled.
+  - <<: *run
+    name: oes_run_two_species
+    experiments: oes_ablated
+    where: {M: 1e-7, ablations: 0->1}
+    survivors: 2
+    title: One OES run with the other edge cut
+    caption: Densities when Rock no longer beats Lizard, in the first seed that keeps two species.
+  - <<: *sets
+    name: oes_outcomes_200k
+    at: 200k
+    title: Surviving species in ablated OES, after twice as long
+    caption: The runs of figure 5 after twice as long. Any difference is change that was yet to come.
+  - <<: *run
+    name: oes_empty_cells
+    kind: empty_cells
+    title: Empty cells in one OES run
+    caption: The run of figure 3. Competition empties cells, and later steps breed into them.
+
+  - &res_run
+    <<: *run
+    name: res_run_four_species
+    experiments: appendix_c
+    where: {M: 1e-7, ablations: 0->3}
+    survivors: 4
+    title: One RES run at low mobility
+    caption: The model of figure 4 under the revised step. The figure says if no seed keeps four species.
+  - <<: *res_run
+    name: res_run_three_species
+    survivors: 3
+    title: One RES run with three survivors
+    caption: The same model, in the first seed that keeps three species.
+  - <<: *res_run
+    name: res_run_two_species
+    where: {M: 1e-7, ablations: 0->1}
+    survivors: 2
+    title: One RES run with the other edge cut
+    caption: The model of figure 6 under the revised step. The figure says if no seed keeps two species.
+  - &spread
+    name: res_ablated_rho_v
+    kind: rho_v
+    pooled: true
+    experiments: res_ablated
+    title: Density variation in ablated RES
+    caption: How unequal the five densities are, as mean and standard deviation over all runs and mobilities.
+  - {<<: *spread, name: oes_ablated_rho_v, experiments: oes_ablated, title: Density variation in ablated OES}
+
+  - name: res_small_lattice_outcomes
+    kind: outcomes
+    experiments: res_75
+    title: Outcomes of unablated RES on a small lattice
+    caption: Share of runs by number of survivors. The lines are flat because mobility has no effect here.
+  - &lowest
+    name: res_small_lattice_min_density
+    kind: min_density
+    experiments: res_75
+    title: Minimum densities in unablated RES on a small lattice
+    caption: One mark per run, at the lowest density that any species ever had. Zero is an extinction.
+  - <<: *lowest
+    name: res_large_lattice_min_density
+    experiments: res_150
+    title: Minimum densities in unablated RES on a larger lattice
+    caption: As figure 15, with four times as many cells. The gap above zero is the margin against underflow.
+  - {<<: *spread, name: res_large_lattice_rho_v, experiments: res_150, title: Density variation in unablated RES}
+  - &counts
+    name: oes_unablated_outcomes_100k
+    kind: outcomes
+    experiments: oes_unablated
+    at: 100k
+    title: Outcomes of unablated OES
+    caption: Share of runs by number of survivors. With no edge cut, every extinction is due to fluctuations.
+  - <<: *counts
+    name: oes_unablated_outcomes_200k
+    at: 200k
+    title: Outcomes of unablated OES, after twice as long
+    caption: The runs of figure 18 after twice as long.
+  - {<<: *spread, name: oes_unablated_rho_v, experiments: oes_unablated, title: Density variation in unablated OES}
+
+  - &a
+    name: oes_unablated_species_count
+    kind: species_count
+    experiments: appendix_a
+    where: {M: [2.5e-7, 6.25e-7]}
+    title: Species over time in unablated OES
+    caption: Share of runs in which exactly so many species are alive, with a panel per mobility.
+  - {<<: *a, where: {M: [1.56e-6, 3.91e-6, 9.77e-6]}}
+  - {<<: *a, where: {M: [2.44e-5, 6.10e-5, 1.53e-4]}}
+  - {<<: *a, where: {M: [3.81e-4, 9.54e-4]}}
+
+  - &b
+    name: oes_ablated_species_count
+    kind: species_count
+    experiments: appendix_b
+    where: {M: 1e-7}
+    title: Species over time in ablated OES
+    caption: Share of runs in which exactly so many species are alive, with the two cuts side by side.
+  - {<<: *b, where: {M: [6.25e-7, 1.56e-6, 3.91e-6]}}
+  - {<<: *b, where: {M: [9.77e-6, 2.44e-5, 6.10e-5]}}
+  - {<<: *b, where: {M: [1.53e-4, 3.81e-4, 9.54e-4]}}
+
+  - &c {<<: *b, name: res_ablated_species_count, experiments: appendix_c, title: Species over time in ablated RES}
+  - {<<: *c, where: {M: [2.51e-7, 3.98e-7, 6.31e-7]}}
+  - {<<: *c, where: {M: [1e-6, 1.58e-6, 1.58e-5]}}
+  - {<<: *c, where: {M: [1.58e-4, 3.98e-4, 1e-3]}}
+
+supplement:
+  - name: extinction_against_size
+    kind: extinction_probability
+    x: L
+    experiments: [res_sizes, res_100, res_400, oes_unablated, oes_sizes, oes_400]
+    where: {M: [1e-7, 1e-6, 1e-5]}
+    title: Extinctions against lattice size, under both steps
+    caption: Share of unablated runs that lose any species. RES has one line, as mobility has no effect on it.
+  - name: res_half_mu_extinction
+    kind: extinction_probability
+    experiments: res_half_mu
+    title: Extinctions in RES when competition can fail
+    caption: At mu = 0.5 unlike neighbours can both outlive a step, so they can swap, and mobility has an effect.
+  - name: res_half_mu_rho_v
+    kind: rho_v
+    experiments: res_half_mu_200
+    title: Density variation in RES when competition can fail
+    caption: Mean over runs, at two mobilities. At mu = 1 the two lines would be one.
+  - name: oes_400_outcomes
+    kind: outcomes
+    experiments: oes_400
+    title: Outcomes of unablated OES on a large lattice
+    caption: As figure 19, with four times as many cells and a small ensemble.
+
+# Each `accept` comes from the paper's wording, by these rules:
+#   "about x", "roughly x", "≈ x"    within a tenth of x
+#   "all", "always", "none"          within 5 points of 100% or of 0%
+#   a range, a bound, a direction    as stated, widened by a tenth if it is given as approximate
+#   an outcome that a figure shows   in at least 1% of the runs
+claims:
+  - claim: "OES, 0→3 cut: three or more species survive to 100k MCS at M ≤ 1e-5"
+    paper: all runs
+    measure: share
+    experiments: oes_0_3
+    where: {M: {from: 1e-7, to: 1e-5, per_decade: 4}}
+    at: 100k
+    survivors: [3, 4, 5]
+    accept: &all [95, 100]
+  - claim: "OES, 0→3 cut: the mobility at which coexistence collapses"
+    paper: between 1e-5 and 1e-4
+    measure: critical_mobility
+    experiments: oes_0_3
+    survivors: [1, 2]
+    accept: [1e-5, 1e-4]
+  - &four
+    claim: "OES, 0→3 cut, M < 2e-6: four species at 100k MCS"
+    paper: occurs (figures 4 and 5)
+    measure: share
+    experiments: oes_0_3
+    where: {M: {from: 1e-7, to: 2e-6, per_decade: 4}}
+    at: 100k
+    survivors: 4
+    accept: &occurs [1, 100]
+  - <<: *four
+    claim: "The same: change in the share of four-species runs from 100k to 200k MCS"
+    paper: falls
+    measure: share_change
+    since: 100k
+    at: 200k
+    accept: [-100, 0]
+  - &peak
+    claim: "OES, 0→3 cut, M = 1e-5: peak of S2 in the first 200 MCS"
+    paper: about 59%
+    measure: peak_density
+    experiments: oes_0_3
+    where: {M: 1e-5}
+    at: 200
+    species: 2
+    accept: [53.1, 64.9]
+  - {<<: *peak, claim: "The same: time of that peak", paper: about 45 to 50 MCS, measure: peak_time, accept: [40.5, 55]}
+  - claim: "OES, 0→1 cut: two species at 100k MCS, at every M"
+    paper: all runs
+    measure: share
+    experiments: oes_ablated
+    where: {ablations: 0->1}
+    at: 100k
+    survivors: 2
+    accept: *all
+  - &empty
+    claim: "OES, 0→3 cut, M = 1e-5: peak of the empty cells in the first 200 MCS"
+    paper: about 12% (figure 8)
+    measure: peak_density
+    experiments: oes_0_3
+    where: {M: 1e-5}
+    at: 200
+    accept: [10.8, 13.2]
+  - <<: *empty
+    claim: "The same: empty cells at 100k MCS, in runs that keep three species"
+    paper: roughly 3%
+    measure: density
+    at: 100k
+    survivors: 3
+    accept: [2.7, 3.3]
+  - &no_ops
+    claim: "OES, 0→3 cut, M = 1e-5: steps that are no-ops, in runs that keep three species"
+    paper: as many as 30%
+    measure: no_ops
+    experiments: oes_0_3
+    where: {M: 1e-5}
+    survivors: 3
+    accept: [0, 33]
+  - {<<: *no_ops, claim: The same at M = 1e-7, where: {M: 1e-7}}
+  - &res_peak
+    <<: *peak
+    claim: "RES, 0→3 cut, M = 1e-7: peak of S2 in the first 200 MCS"
+    paper: about 40%
+    experiments: appendix_c
+    where: {M: 1e-7, ablations: 0->3}
+    accept: [36, 44]
+  - {<<: *res_peak, claim: "The same: time of that peak", paper: about 7 to 11 MCS, measure: peak_time, accept: [6.3, 12.1]}
+  - &res_outcome
+    claim: "RES, 0→3 cut, M = 1e-7: four species at 100k MCS"
+    paper: occurs (figure 9)
+    measure: share
+    experiments: appendix_c
+    where: {M: 1e-7, ablations: 0->3}
+    at: 100k
+    survivors: 4
+    accept: *occurs
+  - <<: *res_outcome
+    claim: "RES, 0→1 cut, M = 1e-7: two species at 100k MCS"
+    paper: occurs (figure 11)
+    where: {M: 1e-7, ablations: 0->1}
+    survivors: 2
+  - <<: *res_outcome
+    claim: "RES, either cut, M = 1e-7: three species at 200k MCS"
+    paper: all runs (appendix C)
+    where: {M: 1e-7}
+    at: 200k
+    survivors: 3
+    accept: *all
+  - &res_collapse
+    claim: "RES, 0→1 cut: the mobility at which three species give way to two"
+    paper: between 2.5e-7 and 3.9e-7
+    measure: critical_mobility
+    experiments: appendix_c
+    where: {ablations: 0->1}
+    survivors: [1, 2]
+    accept: [2.5e-7, 3.9e-7]
+  - {<<: *res_collapse, claim: The same with 0→3 cut, where: {ablations: 0->3}}
+  - &rho {claim: "RES, either cut, all M: mean of rho_V at 200k MCS", paper: about 20%, measure: rho_v, experiments: res_ablated, accept: [18, 22]}
+  - {<<: *rho, claim: "The same: its standard deviation", paper: about 5%, measure: rho_v_sd, accept: [4.5, 5.5]}
+  - &oes_rho {<<: *rho, claim: "OES, either cut, all M: mean of rho_V at 200k MCS", paper: about 25%, experiments: oes_ablated, accept: [22.5, 27.5]}
+  - {<<: *oes_rho, claim: "The same: its standard deviation", paper: about 7%, measure: rho_v_sd, accept: [6.3, 7.7]}
+  - {claim: "RES, unablated, L = 75: three species at 200k MCS", paper: consistently, measure: share, experiments: res_75, survivors: 3, accept: *all}
+  - &intact {claim: "RES, unablated, L = 150: no extinction by 200k MCS", paper: all runs, measure: share, experiments: res_150, survivors: 5, accept: *all}
+  - {claim: "The same: every density stays above 2%", paper: always, measure: share_above, experiments: res_150, density: 2, accept: *all}
+  - {claim: "The same: mean of rho_V at 200k MCS", paper: about 2.2%, measure: rho_v, experiments: res_150, accept: [1.98, 2.42]}
+  - {<<: *intact, claim: "RES, unablated, L = 200: no extinction by 200k MCS", experiments: res_200}
+  - &five
+    claim: "OES, unablated, M ≤ 1e-6: five species at 100k MCS"
+    paper: roughly 70%
+    measure: share
+    experiments: oes_unablated
+    where: {M: {from: 1e-7, to: 1e-6, per_decade: 4}}
+    at: 100k
+    survivors: 5
+    accept: [63, 77]
+  - {<<: *five, claim: The same at 200k MCS, paper: roughly 45%, at: 200k, accept: [40.5, 49.5]}
+  - {<<: *five, claim: "OES, unablated, M = 1e-5: three species at 100k MCS", paper: all runs, where: {M: 1e-5}, survivors: 3, accept: *all}
+  - claim: "OES, unablated: the mobility at which one species takes over by 100k MCS"
+    paper: between 2e-5 and 2e-3
+    measure: critical_mobility
+    experiments: oes_unablated
+    at: 100k
+    survivors: 1
+    accept: [2e-5, 2e-3]
+  - <<: *intact
+    claim: "OES, unablated, L = 400, M < 1e-6: no extinction by 200k MCS"
+    paper: stable
+    experiments: oes_400
+    where: {M: {from: 1e-7, to: 6e-7, per_decade: 4}}
+  - <<: *intact
+    claim: "The same at M > 1e-6: runs with an extinction"
+    paper: occur
+    experiments: oes_400
+    where: {M: {from: 1.77828e-6, to: 1.01e-3, per_decade: 4}}
+    survivors: [1, 2, 3, 4]
+    accept: *occurs
+  - &time
+    claim: "Run time that RES saves over OES in C, at L = 200 and M = 1e-7"
+    paper: 10 to 18%
+    measure: run_time_saving
+    experiments: [oes_unablated, res_200]
+    where: {M: 1e-7}
+    accept: [9, 19.8]
+  - {<<: *time, claim: The same at M = 1e-3, where: {M: 1e-3}}
+  - <<: *time
+    claim: "Run time that RES at L = 150 saves over OES at L = 400, at M = 1e-7"
+    paper: at least 85%
+    experiments: [oes_400, res_150]
+    accept: [85, 100]
