@@ -8,6 +8,7 @@ import tempfile
 from contextlib import chdir
 from pathlib import Path
 
+import psutil
 import pytest
 from studies import ONE_FIGURE, output_of, run_here, tables_of, wait_for, write_study
 from studies import snakemake_command as command
@@ -66,6 +67,16 @@ def ended_jobs(cluster):
     ]
 
 
+def suspend_worker():
+    """Not by `scancel --signal=STOP`, after which SLURM may never show the job as cancelled."""
+    (worker,) = (
+        process
+        for process in psutil.process_iter(["cwd", "cmdline"])
+        if process.info["cwd"] == str(Path.cwd()) and "escg_core.jobs" in process.info["cmdline"]
+    )
+    worker.suspend()
+
+
 def test_the_profile_runs_the_default_study_of_a_checkout(cluster, checkout):
     options = {"L": [12, 16], "keys": {"name": "s", "figures": ONE_FIGURE}}
     write_study("config/paper.yaml", **options)
@@ -103,7 +114,7 @@ def test_scancel_and_a_time_limit_lose_nothing(cluster, checkout):
             before = newest_checkpoint()
             wait_for(lambda before=before: newest_checkpoint() > before)
             job = output_of(["squeue", "--noheader", "--states=R", "--format=%i"]).strip()
-            output_of(["scancel", "--signal=STOP", job])
+            suspend_worker()
             output_of(fault.format(job).split())
             wait_for(lambda job=job: not output_of(["squeue", "--noheader", "--jobs", job]).strip())
         assert workflow.wait(300) == 0, Path("snakemake.log").read_text()
