@@ -69,16 +69,16 @@ experiments:
   res_rare_both: {<<: [*both, *ablated], step: res, M: 1e-7, mcs: 100k, seeds: {from: 1001, to: 1400}}
   res_150_more: {<<: *res, L: 150, M: 1e-6, seeds: 300}  # every M gives the same run
 
-# Each takes up to about two hours on two cores, and can be published on its own.
+# Each takes at most two hours on two cores, and can be published on its own. Experiments that share
+# packs of lanes are in one part, as they would cost twice as much apart.
 parts:
   chosen:
     [oes_0_3_chosen, oes_ablated_chosen, res_ablated_chosen, oes_unablated_chosen, res_200_chosen, appendix_c_chosen]
-  oes: [oes_0_3, oes_ablated, oes_unablated, appendix_a, appendix_b]
-  res: [res_ablated, appendix_c, res_75, res_150, res_200, res_sizes]
-  small: [res_75_chosen, res_150_chosen, res_150_more, oes_peak_both]
+  main: [oes_0_3, oes_ablated, res_ablated, oes_unablated, appendix_a, appendix_b, appendix_c, res_200]
+  small: [res_75, res_150, res_150_more, res_75_chosen, res_150_chosen, oes_peak_both]
   rare: [res_rare_both]
   large: [oes_400_both]
-  supplement: [res_100, res_400, oes_sizes, oes_400, res_half_mu, res_half_mu_200]
+  supplement: [res_sizes, res_100, res_400, oes_sizes, oes_400, res_half_mu, res_half_mu_200]
 
 figures:
   - name: rps_network

@@ -86,10 +86,15 @@ def merged_claims(new: Table, old: Table, claims: Sequence[ClaimId]) -> Table:
 def merged_provenance(
     new: dict[str, Any], old: dict[str, Any], part: str, parts: Mapping[str, Sequence[str]]
 ) -> dict[str, Any]:
-    """A record for each part. That of a whole study stays for the experiments that it still has."""
+    """A record for each part, and their core-hours, in which a job that they share counts once.
+
+    The record of a whole study stays for the experiments that no part has replaced.
+    """
     records = old.get("parts", {}) | {part: new}
     records = {name: records[name] for name in parts if name in records}
-    merged: dict[str, Any] = {"study": new["study"], "parts": records}
+    jobs = {job: time for one in records.values() for job, time in one["core_seconds"].items()}
+    hours = round(sum(jobs.values()) / 3600, 3)
+    merged: dict[str, Any] = {"study": new["study"], "core_hours": hours, "parts": records}
     earlier = old.get("earlier", {}) if "parts" in old else old
     waiting = {name for key, names in parts.items() if key not in records for name in names}
     if left := {k: v for k, v in earlier.get("experiments", {}).items() if k in waiting}:

@@ -32,5 +32,7 @@ def main(folder: Folder, order: Path) -> None:
         "analysed_with": {"python": platform.python_version()}
         | {n: version(n) for n in _LIBRARIES},
     }
+    if content["part"]:  # parts can share a job, which their total must count once
+        record["core_seconds"] = {file.path.stem: round(file.core_seconds, 1) for file in files}
     write_atomically(folder.root / "provenance.json", json.dumps(record, indent=2).encode() + b"\n")
     print("wrote", folder.root / "provenance.json")

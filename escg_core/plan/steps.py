@@ -92,7 +92,7 @@ def plan_steps(study: Study, folder: Folder, shared: dict[str, Any], runs: int) 
     claims = of_runs | {"claims": _plain(study.claims), "measures": code_digest("claims")}
     seconds = estimate.claim_seconds(study)
     add("claims", "claims", claims, files, tables(["claims"]), seconds, bool(study.claims))
-    record = of_runs | {"name": study.name, "runs": runs}
+    record = of_runs | {"name": study.name, "runs": runs, "part": study.part}
     add("provenance", "provenance", record, files, [provenance])
 
     made_by = {table: step.digest for step in steps.values() for table in step.outputs}

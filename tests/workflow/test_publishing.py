@@ -10,6 +10,7 @@ from studies import SMALL, run_all_here, run_job, write_study
 from escg_core import load_results
 from escg_core.locations import PUBLISHED
 from escg_core.plan.housekeeping import write_orders
+from escg_core.publishing import merged_provenance
 
 CLAIM = {"claim": "The same", "paper": "all", "measure": "share", "survivors": 3, "accept": [9, 99]}
 STUDY = {
@@ -47,6 +48,17 @@ def test_parts_in_any_order_add_up_to_the_whole():
     assert differing == {"provenance.json"} and claims["number"].tolist() == [1, 1, 2]
     record = json.loads(merged["provenance.json"])
     assert [[*part["experiments"]] for part in record["parts"].values()] == [["a"], ["b"], ["c"]]
+    jobs = sorted(job for part in record["parts"].values() for job in part["core_seconds"])
+    assert {*jobs} == {path.stem for path in Path("results").glob("*/runs/*/*.h5")}
+
+
+def test_a_job_that_two_parts_share_is_paid_for_once():
+    parts = {"one": ["a"], "two": ["b"]}
+    one = {"study": "s", "core_seconds": {"shared": 3600, "first": 1800}}
+    two = {"study": "s", "core_seconds": {"shared": 3600, "second": 900}}
+    record = merged_provenance(one, {}, "one", parts)
+    assert record["core_hours"] == 1.5
+    assert merged_provenance(two, record, "two", parts)["core_hours"] == 1.75
 
 
 def test_a_part_joins_what_the_first_release_published():
