@@ -27,7 +27,7 @@ if workflow.remote_exec:
     include: "workflow/rules/simulate.smk"
 
 else:
-    from escg_core.plan.housekeeping import Housekeeper
+    from escg_core.running.housekeeping import Housekeeper
     from escg_core.plan.workflow import plan_or_exit
     from escg_core.report.snakemake_text import front_page
 

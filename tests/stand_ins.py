@@ -9,7 +9,7 @@ from unittest.mock import MagicMock
 
 import snakemake_executor_plugin_slurm as plugin
 
-from escg_core.plan.housekeeping import entries
+from escg_core.running.housekeeping import entries
 from escg_core.running.journal import Journal, Record
 
 # Each command notes its arguments, and answers from the files named after it.

@@ -9,9 +9,9 @@ import time
 from importlib import import_module
 from pathlib import Path
 
-from escg_core.plan.housekeeping import Housekeeper
 from escg_core.plan.settings import Settings
 from escg_core.plan.workflow import Plan
+from escg_core.running.housekeeping import Housekeeper
 
 PROJECT = Path(__file__).parents[1]
 ESCG = [sys.executable, "-P", "-m", "escg_core"]

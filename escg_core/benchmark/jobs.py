@@ -23,11 +23,11 @@ from escg_core.engine.recording import Recording
 from escg_core.locations import Folder, shipped_studies
 from escg_core.plan.batching import plan_work
 from escg_core.plan.command import job_command
-from escg_core.plan.housekeeping import write_orders
 from escg_core.plan.job import Job
 from escg_core.plan.orders import write_order
 from escg_core.plan.settings import Settings
 from escg_core.plan.workflow import Plan
+from escg_core.running.housekeeping import write_orders
 from escg_core.study.load import load_study
 from escg_core.study.reading import values
 from escg_core.study.reading.document import read_document

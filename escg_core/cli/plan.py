@@ -2,6 +2,7 @@
 
 from escg_core.cli.options import MaxSeeds, Part, ReuseEngines, StudyName, plan_of
 from escg_core.surroundings import usable_cores
+from escg_core.words import counted, duration
 
 
 def plan(
@@ -11,7 +12,6 @@ def plan(
     part: Part = None,
 ) -> None:
     """Check a study, and say what it will cost and how much is done. Nothing is simulated."""
-    from escg_core.plan.estimate import counted, duration
     from escg_core.plan.notices import also_possible, notices_of_study
     from escg_core.plan.replicas import replica_hints
     from escg_core.study.echo import echo

@@ -18,6 +18,7 @@ from escg_core.errors import EscgError, InputError
 from escg_core.locations import Folder
 from escg_core.store.atomic import write_atomically
 from escg_core.surroundings import usable_cores
+from escg_core.words import duration
 
 if TYPE_CHECKING:
     from escg_core.plan.workflow import Plan
@@ -84,7 +85,6 @@ def _plan(study: str | None, flags: dict[str, Any], config: dict[str, Any]) -> "
 
 
 def _close(plan: "Plan", report: Path | None, seconds: float) -> None:
-    from escg_core.plan.estimate import duration
     from escg_core.plan.notices import also_possible
 
     whole = not plan.steps_to_do

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from escg_core.cli.options import MaxSeeds, Part, ReuseEngines, StudyName, plan_of
+from escg_core.words import counted, duration
 
 if TYPE_CHECKING:
     from escg_core.plan.workflow import Plan
@@ -42,8 +43,7 @@ def _under_way(jobs: list["Entry"]) -> Iterator[tuple[str, str]]:
 
 
 def _lines(plan: "Plan", record: "Record | None") -> Iterator[tuple[str, str]]:
-    from escg_core.plan.estimate import counted, duration
-    from escg_core.plan.housekeeping import entries
+    from escg_core.running.housekeeping import entries
 
     alive = record is not None and record.alive
     jobs = record.jobs if record and alive else entries(plan)

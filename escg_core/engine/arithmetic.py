@@ -143,3 +143,8 @@ class Formula:
                 else:
                     stack.append(np.asarray(values[step] if isinstance(step, str) else step, float))
         return stack[0][()]
+
+
+def rounded(number: float) -> float:
+    """To 12 digits, so that 0.1 + 0.2 and 0.3 give one model."""
+    return float(f"{number:.12g}")

@@ -17,6 +17,9 @@ SCALAR = 1
 STEP_SECONDS = {SCALAR: 3.5e-9, 32: 5.5e-9, 64: 6.5e-9, 128: 9.5e-9, 256: 14e-9}
 WIDEST = max(STEP_SECONDS)
 STRETCH_STEPS = 16_000_000  # elementary steps between chances to interrupt: about 0.1 s
+# Runs are retired only at multiples of this MCS, so that the time does not depend on how a run
+# was packed or interrupted.
+RETIRE_EVERY = 500
 _MOST_PACKS = 32  # of lanes, that are in memory at once
 _MAX_TESTS = 400  # of pairs of cells, in the algebra of rules; more take too long to compile
 _MAX_LATTICE_BYTES = 512 << 20
@@ -66,6 +69,7 @@ def step_seconds(models: Sequence[Model]) -> float:
 
 def seeds_at_once(batch: Batch) -> int:
     """How many seeds to put in one `Simulation`: tiny runs share its overheads."""
-    packs, mcs = widths(batch.models), int(batch.ends[: len(batch.models)].max().clip(50, 500))
+    packs = widths(batch.models)
+    mcs = int(batch.ends[: len(batch.models)].max().clip(50, RETIRE_EVERY))
     seeds = STRETCH_STEPS // (batch.lattice[0].size * mcs * len(packs))
     return max(1, seeds if max(packs) == SCALAR else min(seeds, _MOST_PACKS // len(packs)))

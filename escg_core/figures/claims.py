@@ -43,14 +43,21 @@ def _unit(row: Any) -> str:
     return "%" if row.unit.startswith("%") else _UNITS.get(row.unit, f" {row.unit}")
 
 
-def _ours(row: Any) -> str:
-    """The verdict and the value, above the interval."""
+def spell_accepted(row: Any) -> str:
+    return f"{_number(row.accept_low)} to {_number(row.accept_high)}{_unit(row)}"
+
+
+def spell_value(row: Any) -> str:
     beyond = {0: "below the grid", math.inf: "above the grid"} if row.unit == "M" else {}
     value = "no value" if math.isnan(row.ours) else _number(row.ours) + _unit(row)
+    return beyond.get(row.ours, value)
+
+
+def spell_interval(row: Any) -> str:
+    """With the digits that it takes to tell its ends apart."""
     digits = next((k for k in (3, 4, 5) if _number(row.low, k) != _number(row.high, k)), 3)
     interval = f"{_number(row.low, digits)} to {_number(row.high, digits)}"
-    known = not math.isnan(row.low)
-    return f"{_VERDICTS[row.verdict]} {beyond.get(row.ours, value)}\n{interval * known}"
+    return "" if math.isnan(row.low) else interval
 
 
 def _scale(rows: pd.DataFrame) -> Callable[[float], float]:
@@ -79,16 +86,16 @@ def _fitted(text: str, width: int, lines: int) -> str:
 
 def _draw_row(axes: Axes, y: float, rows: pd.DataFrame, columns: dict[str, float]) -> None:
     first, place = next(rows.itertuples()), _scale(rows)
-    accepted = f"{_number(first.accept_low)} to {_number(first.accept_high)}{_unit(first)}"
     _write(axes, _CLAIM, y, _fitted(first.claim, 50, 2))
     _write(axes, _PAPER, y - _ROW / 5, _fitted(first.paper, 26, 1))
-    _write(axes, _PAPER, y + _ROW / 5, accepted, color=style.FAINT)
+    _write(axes, _PAPER, y + _ROW / 5, spell_accepted(first), color=style.FAINT)
     left, right = place(first.accept_low), place(first.accept_high)
     axes.add_patch(Rectangle((left, y - 0.42 * _ROW), right - left, 0.84 * _ROW, color=_ACCEPTED))
     for row in rows.itertuples():
         look, turn = _CONVENTIONS[row.attacker], [*columns].index(row.attacker)
         level = y + 0.4 * _ROW * (turn - (len(columns) - 1) / 2)
-        _write(axes, columns[row.attacker], y, _ours(row), color=look["color"])
+        ours = f"{_VERDICTS[row.verdict]} {spell_value(row)}\n{spell_interval(row)}"
+        _write(axes, columns[row.attacker], y, ours, color=look["color"])
         if not math.isnan(row.low):
             axes.plot([place(row.low), place(row.high)], [level] * 2, color=look["color"], lw=1)
         if not math.isnan(row.ours):

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure as Drawing
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, FancyArrowPatch
@@ -23,7 +22,7 @@ def _draw_network(page: Page, axes: Axes, pairs: pd.DataFrame) -> None:
     for s, place in enumerate(places):
         colour = style.SPECIES_COLOURS[s]
         axes.add_patch(Circle(tuple(place), radius, color=colour, zorder=3))
-        ink = "black" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) > 0.55 else "white"
+        ink = "black" if style.brightness(colour) > 0.55 else "white"
         axes.annotate(labels.species(s, ()), place, color=ink, ha="center", va="center", zorder=4)
         if s < len(names):
             above = place[1] >= 0

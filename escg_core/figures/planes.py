@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
-from matplotlib.colors import ListedColormap, LogNorm, Normalize, to_rgb
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure as Drawing
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -97,7 +97,7 @@ def _phases(figure: Figure, rows: pd.DataFrame) -> tuple[pd.Series, dict[str, st
 
 
 def _is_dark(colour: Any) -> bool:
-    return bool(np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.42)
+    return style.brightness(colour) < 0.42
 
 
 def phase_diagram(figure: Figure, tables: Tables) -> Drawing:

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from escg_core.store.atomic import replacing
@@ -55,6 +57,11 @@ def applied() -> Iterator[None]:
     settings: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
     with matplotlib.rc_context(settings | _SETTINGS):
         yield
+
+
+def brightness(colour: Any) -> float:
+    """As the eye sees it, from 0 to 1."""
+    return float(np.dot(to_rgb(colour), (0.3, 0.59, 0.11)))
 
 
 def line_style(k: int) -> dict[str, Any]:

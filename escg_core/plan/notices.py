@@ -8,6 +8,7 @@ from pathlib import Path
 from escg_core.study.expanding.figures import also_possible
 from escg_core.study.kinds.tables import FEWEST_SEEDS
 from escg_core.study.resolved import Study
+from escg_core.words import counted
 
 __all__ = ["also_possible", "notices", "notices_of_study"]
 
@@ -38,7 +39,7 @@ def _sentences(found: Iterable[tuple[str, str]]) -> list[str]:
     """One per reason, from the reason and the experiment of each point."""
     places: dict[str, list[str]] = {}
     for (warning, experiment), n in Counter(found).items():
-        places.setdefault(warning, []).append(f"{n} point{'s' * (n != 1)} of {experiment}")
+        places.setdefault(warning, []).append(f"{counted(n, 'point')} of {experiment}")
     return [f"{text} ({', '.join(places[w])})." for w, text in _MESSAGES.items() if w in places]
 
 
@@ -47,7 +48,7 @@ def _uneven_generations(study: Study) -> list[str]:
     if not uneven:
         return []
     first, more = uneven[0], len(uneven) - 1
-    others = f" and {more} more figure{'s' * (more != 1)}" if more else ""
+    others = f" and {counted(more, 'more figure')}" if more else ""
     return [f"{first.stem.split('/')[-1]}{others}: {first.options['warnings']['generations']}"]
 
 

@@ -11,14 +11,13 @@ from typing import Any
 from escg_core.digests import DIGEST_PATTERN, engine_digest
 from escg_core.errors import EscgError, InputError
 from escg_core.locations import RESULTS, Folder
-from escg_core.plan import estimate, hints
+from escg_core.plan import estimate, hints, logs
 from escg_core.plan.batching import plan_work
-from escg_core.plan.estimate import counted
 from escg_core.plan.notices import notices, notices_of_study
 from escg_core.plan.settings import Settings
 from escg_core.plan.steps import Step, plan_steps, publishing_step, shared_order
-from escg_core.running import logs
 from escg_core.study.load import load_study
+from escg_core.words import counted, duration
 
 
 class Plan:
@@ -138,7 +137,7 @@ class Plan:
         figures = sum(step.stage == "figure" for step in steps)
         work = f"{counted(len(self.jobs), 'simulation job')} and {counted(figures, 'figure')}"
         if cores:
-            cost = f"{estimate.duration(self.seconds_on(cores))} on {counted(cores, 'core')}"
+            cost = f"{duration(self.seconds_on(cores))} on {counted(cores, 'core')}"
         else:
             cost = f"{sum(job.seconds for job in self.jobs.values()) / 3600:.2f} core-hours"
         return f"Starting {self.title}: {work}, about {cost}.{warnings}"

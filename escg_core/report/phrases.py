@@ -9,6 +9,7 @@ from escg_core.engine.space import WELL_MIXED
 from escg_core.study.expanding.selection import distinct
 from escg_core.study.parameters import DECLARED, Label
 from escg_core.study.resolved import Experiment, Point
+from escg_core.words import counted
 
 _LISTED = 5  # values; more are given as a range
 _NAMES = {
@@ -129,10 +130,10 @@ def model(points: Sequence[Point], experiment: Experiment) -> str:
 
 def runs(experiment: Experiment) -> str:
     seeds, replicas = len(experiment.seeds), experiment.replicas
-    counted = f"{seeds:,} seed{'s' * (seeds != 1)}"
+    of_seeds = counted(seeds, "seed")
     if replicas == 1:
-        return f"n = {counted}"
-    return f"n = {seeds * replicas:,} runs ({counted} × {replicas:,} replicas)"
+        return f"n = {of_seeds}"
+    return f"n = {seeds * replicas:,} runs ({of_seeds} × {replicas:,} replicas)"
 
 
 def length(points: Sequence[Point], experiment: Experiment) -> str:

@@ -1,1 +1,1 @@
-"""What goes on while Snakemake runs a plan: its local workers, its journal, and SLURM."""
+"""What goes on while Snakemake runs a plan: its folder, workers and journal, and SLURM."""

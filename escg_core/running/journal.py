@@ -18,7 +18,7 @@ from typing import Any, Literal
 
 from escg_core.errors import StoreError
 from escg_core.locations import Folder
-from escg_core.running import logs
+from escg_core.plan import logs
 from escg_core.store.atomic import write_atomically
 
 _HEARTBEAT_SECONDS = 30

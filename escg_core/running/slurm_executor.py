@@ -28,11 +28,12 @@ from typing import TYPE_CHECKING, Any
 import snakemake_executor_plugin_slurm as plugin
 
 from escg_core.errors import StoreError
+from escg_core.plan import logs
 from escg_core.plan.orders import share_saved
-from escg_core.running import logs, slurm
+from escg_core.running import slurm
 
 if TYPE_CHECKING:
-    from escg_core.plan.housekeeping import Housekeeper
+    from escg_core.running.housekeeping import Housekeeper
     from escg_core.running.journal import Entry
 
 PATIENCE_SECONDS = {"full": 120, "passing": 3600}  # with refusals, while the queue is empty

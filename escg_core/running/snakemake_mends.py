@@ -13,7 +13,7 @@ from snakemake.dag import DAG
 from snakemake.pathvars import Pathvars
 
 if TYPE_CHECKING:
-    from escg_core.plan.housekeeping import Housekeeper
+    from escg_core.running.housekeeping import Housekeeper
 
 
 async def _any_date_will_do(*_: Any) -> None:

@@ -7,9 +7,10 @@ from escg_core.study.expanding.combinations import OF_LATTICES
 from escg_core.study.expanding.selection import distinct
 from escg_core.study.expanding.timing import span
 from escg_core.study.parameters import DECLARED, Label
+from escg_core.study.rates_in_words import table_in_words
 from escg_core.study.reading.values import abridged, tidy
 from escg_core.study.resolved import Experiment, Point, Study, Time
-from escg_core.words import table_in_words
+from escg_core.words import counted
 
 _MOST_TABLE_LINES = 40
 
@@ -164,7 +165,6 @@ def echo(study: Study) -> list[str]:
     """Lines of text, with a paragraph for each experiment."""
     lines = []
     for experiment in study.experiments:
-        n = len(experiment.points)
-        lines.append(f"experiment {experiment.name}: {n:,} point{'s' * (n > 1)}")
+        lines.append(f"experiment {experiment.name}: {counted(len(experiment.points), 'point')}")
         lines += [f"  {heading:<13} {text}" for heading, text in _experiment(study, experiment)]
     return lines

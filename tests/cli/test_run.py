@@ -12,7 +12,7 @@ from escg_core import load_results
 from escg_core.cli import run
 from escg_core.cli.progress import stage_and_share
 from escg_core.errors import InputError
-from escg_core.plan.housekeeping import entries
+from escg_core.running.housekeeping import entries
 from escg_core.running.journal import Record
 
 

@@ -6,7 +6,7 @@ import pytest
 from escg_core import Model, Network, simulate
 from escg_core.engine.arithmetic import Formula
 from escg_core.engine.table import can_return, table_of
-from escg_core.words import table_in_words
+from escg_core.study.rates_in_words import table_in_words
 
 UNEVEN = Network.from_matrix([[0, 0.5, 0], [0, 0, 1], [0, 0, 0]])
 

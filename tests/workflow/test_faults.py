@@ -27,7 +27,7 @@ from studies import (
 
 from escg_core.errors import StoreError
 from escg_core.plan.command import job_command
-from escg_core.plan.housekeeping import Housekeeper, write_orders
+from escg_core.running.housekeeping import Housekeeper, write_orders
 from escg_core.store.catalogue import open_result
 
 LASTING = {"L": 40, "M": [1e-6, 1e-5, 3e-5, 1e-1]}  # the last model soon settles

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from escg_core.engine.arithmetic import Formula, pointing
+from escg_core.engine.arithmetic import Formula, pointing, rounded
 from escg_core.engine.network import EMPTY, Network
 from escg_core.engine.rules.parsing import SPECIES_LETTERS, Rule, parse_rule
 from escg_core.errors import InputError, under
@@ -38,12 +38,7 @@ class Table(NamedTuple):
     def busiest(self) -> float:
         """The largest total rate out of any ordered pair."""
         pairs = np.ravel_multi_index(self.changes[:, :2].T + 1, _STATES[:2])
-        return _rounded(np.bincount(pairs, self.rates).max(initial=0))
-
-
-def _rounded(rate: float) -> float:
-    """To 12 digits, so that 0.1 + 0.2 and 0.3 make one table."""
-    return float(f"{rate:.12g}")
+        return rounded(np.bincount(pairs, self.rates).max(initial=0))
 
 
 def _spellings(rule: Rule, grammar: Grammar) -> Iterator[tuple[Change, float]]:
@@ -111,4 +106,4 @@ def rate_table(
     distinct, which = np.unique(number[order], return_inverse=True)
     sums, place = np.unique(np.bincount(which, term[order]), return_inverse=True)
     states = np.column_stack(np.unravel_index(distinct, _STATES)) - 1
-    return Table(states.astype(np.int8), np.array([*map(_rounded, sums)])[place])
+    return Table(states.astype(np.int8), np.array([*map(rounded, sums)])[place])

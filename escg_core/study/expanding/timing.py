@@ -10,13 +10,14 @@ from escg_core.study.checking.schema import ExperimentSpec
 from escg_core.study.reading import values
 from escg_core.study.reading.doubts import doubt
 from escg_core.study.resolved import Time
+from escg_core.words import counted
 
 _LAST_SNAPSHOT_DECADE = 9
 _SHORT_LINE, _LONG_LINE = 10**4, 10**6  # cells
 
 
 def span(time: Time, unit: str) -> str:
-    return f"{time:,} {'MCS' if unit == MCS else 'generation' + 's' * (time != 1)}"
+    return f"{time:,} MCS" if unit == MCS else counted(time, "generation")
 
 
 def check_time(time: Time, unit: str, length: Time) -> None:

@@ -14,6 +14,7 @@ from escg_core.study.reading import values
 from escg_core.study.reading.blocks import Block, blocks
 from escg_core.study.reading.cells import Row, is_number, number, read_rows
 from escg_core.study.reading.keys import spelt_keys
+from escg_core.words import counted
 
 MAX_LATTICE_BYTES = 64 << 20
 
@@ -43,7 +44,7 @@ def _chosen(path: Path, frames: list[Block], given: dict[str, Any]) -> Block:
     titles = [_TIME.fullmatch(" ".join(frame.header)) for frame in frames]
     times = [int(title[1]) for title in titles if title]
     timed = len({*times}) == len(frames)
-    held = f"{len(frames)} frame{'s' * (len(frames) > 1)}"
+    held = counted(len(frames), "frame")
     held += f", at MCS {values.abridged([f'{t}' for t in times])}" if timed else ""
     if "mcs" in given:
         if not timed or (time := values.integer(given["mcs"])) not in times:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeVar
 
+from escg_core.engine.arithmetic import rounded
 from escg_core.engine.recording import MAX_MCS
 from escg_core.errors import InputError
 from escg_core.study.reading.doubts import doubt
@@ -73,7 +74,7 @@ def real(value: Any) -> float:
     number = exact(value)
     if number and not 1e-300 < abs(number) < 1e300:
         raise InputError(f"{show(value)} is too {'large' if abs(number) > 1 else 'small'} a number")
-    return float(f"{float(number):.12g}")
+    return rounded(float(number))
 
 
 def count(value: Any) -> Fraction:
@@ -103,8 +104,8 @@ def tidy(number: float) -> int | float:
     """To 12 digits, and as an integer if it is whole."""
     if math.isfinite(number) and number == int(number):
         return int(number)
-    rounded = float(f"{number:.12g}")
-    return int(rounded) if rounded.is_integer() else rounded
+    number = rounded(number)
+    return int(number) if number.is_integer() else number
 
 
 def time(value: Any) -> int | float:
