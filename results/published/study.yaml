@@ -3,8 +3,8 @@ name: paper
 description: >-
   The 32 figures of Cliff (2024), "Never Mind The No-Ops", EMSS 2024, at the paper's own scale.
 
-# Experiments overlap freely: each distinct run is simulated once. All those at L = 200 come to 128
-# distinct models, which one pack of lanes advances together.
+# Experiments overlap freely: each distinct run is simulated once. Those of the 32 figures at L = 200
+# come to 128 distinct models, which one pack of lanes advances together.
 experiments:
   oes_0_3: &oes
     step: oes
@@ -31,7 +31,7 @@ experiments:
 
   appendix_a: {<<: *unablated, M: {from: 2.5e-7, to: 1e-3, factor: 2.5}, seeds: 250}
   appendix_b: {<<: *ablated, M: {from: 1e-7, to: 1e-3, factor: 2.5}, seeds: 250}
-  appendix_c:
+  appendix_c: &appendix_c
     <<: *ablated
     step: res
     # Of five values per decade, those that the paper's captions name.
@@ -47,6 +47,38 @@ experiments:
   oes_400: {<<: *unablated, L: 400, seeds: 6}
   res_half_mu: {<<: *res, mu: 0.5, L: [75, 100, 150], seeds: 20}
   res_half_mu_200: {<<: *res, mu: 0.5, L: 200, M: [1e-7, 1e-5]}
+
+  # The same with the other convention, under which only the chosen cell of a pair can win. It was
+  # suggested by the runs of the seeds 1 to 100, so it is tested on seeds that had never been run.
+  oes_0_3_chosen: {<<: [&chosen {attacker: chosen, seeds: {from: 1001, to: 1100}}, *oes]}
+  oes_ablated_chosen: {<<: [*chosen, *ablated]}
+  res_ablated_chosen: {<<: [*chosen, *ablated], step: res}
+  oes_unablated_chosen: {<<: [*chosen, *unablated]}
+  res_75_chosen: {<<: [*chosen, *res]}
+  res_150_chosen: {<<: [*chosen, *res], L: 150}
+  res_200_chosen: {<<: [*chosen, *res], L: 200}
+  appendix_c_chosen: {<<: [*chosen, *appendix_c]}
+
+  # For the claims that the runs above cannot decide. Both conventions share one pack of lanes.
+  oes_400_both:
+    <<: [&both {attacker: [either, chosen], seeds: {from: 1001, to: 1100}}, *unablated]
+    L: 400
+    M: [{from: 1e-7, to: 6e-7, per_decade: 4}, {from: 1.77828e-6, to: 1.01e-3, per_decade: 4}]
+  oes_peak_both: {<<: [*both, *oes], M: 1e-5, mcs: 200, seeds: {from: 1001, to: 5000}}
+  # To put an outcome that never occurs below 1% takes 381 runs.
+  res_rare_both: {<<: [*both, *ablated], step: res, M: 1e-7, mcs: 100k, seeds: {from: 1001, to: 1400}}
+  res_150_more: {<<: *res, L: 150, M: 1e-6, seeds: 300}  # every M gives the same run
+
+# Each takes at most two hours on two cores, and can be published on its own. Experiments that share
+# packs of lanes are in one part, as they would cost twice as much apart.
+parts:
+  chosen:
+    [oes_0_3_chosen, oes_ablated_chosen, res_ablated_chosen, oes_unablated_chosen, res_200_chosen, appendix_c_chosen]
+  main: [oes_0_3, oes_ablated, res_ablated, oes_unablated, appendix_a, appendix_b, appendix_c, res_200]
+  small: [res_75, res_150, res_150_more, res_75_chosen, res_150_chosen, oes_peak_both]
+  rare: [res_rare_both]
+  large: [oes_400_both]
+  supplement: [res_sizes, res_100, res_400, oes_sizes, oes_400, res_half_mu, res_half_mu_200]
 
 figures:
   - name: rps_network
@@ -212,17 +244,22 @@ supplement:
     experiments: oes_400
     title: Outcomes of unablated OES on a large lattice
     caption: As figure 19, with four times as many cells and a small ensemble.
+  - name: claims
+    kind: claims
+    title: The paper's claims under both conventions
+    caption: Each claim on a scale of its own, with the range that the paper's wording allows, and our values with their 95% intervals.
 
 # Each `accept` comes from the paper's wording, by these rules:
 #   "about x", "roughly x", "≈ x"    within a tenth of x
 #   "all", "always", "none"          within 5 points of 100% or of 0%
 #   a range, a bound, a direction    as stated, widened by a tenth if it is given as approximate
 #   an outcome that a figure shows   in at least 1% of the runs
+# A claim is measured once under each convention, against the same range.
 claims:
   - claim: "OES, 0→3 cut: three or more species survive to 100k MCS at M ≤ 1e-5"
     paper: all runs
     measure: share
-    experiments: oes_0_3
+    experiments: [oes_0_3, oes_0_3_chosen]
     where: {M: {from: 1e-7, to: 1e-5, per_decade: 4}}
     at: 100k
     survivors: [3, 4, 5]
@@ -230,14 +267,14 @@ claims:
   - claim: "OES, 0→3 cut: the mobility at which coexistence collapses"
     paper: between 1e-5 and 1e-4
     measure: critical_mobility
-    experiments: oes_0_3
+    experiments: [oes_0_3, oes_0_3_chosen]
     survivors: [1, 2]
     accept: [1e-5, 1e-4]
   - &four
     claim: "OES, 0→3 cut, M < 2e-6: four species at 100k MCS"
     paper: occurs (figures 4 and 5)
     measure: share
-    experiments: oes_0_3
+    experiments: [oes_0_3, oes_0_3_chosen]
     where: {M: {from: 1e-7, to: 2e-6, per_decade: 4}}
     at: 100k
     survivors: 4
@@ -253,16 +290,16 @@ claims:
     claim: "OES, 0→3 cut, M = 1e-5: peak of S2 in the first 200 MCS"
     paper: about 59%
     measure: peak_density
-    experiments: oes_0_3
+    experiments: [oes_0_3, oes_0_3_chosen]
     where: {M: 1e-5}
     at: 200
     species: 2
     accept: [53.1, 64.9]
-  - {<<: *peak, claim: "The same: time of that peak", paper: about 45 to 50 MCS, measure: peak_time, accept: [40.5, 55]}
+  - {<<: *peak, claim: "The same: time of that peak", paper: about 45 to 50 MCS, measure: peak_time, experiments: oes_peak_both, accept: [40.5, 55]}
   - claim: "OES, 0→1 cut: two species at 100k MCS, at every M"
     paper: all runs
     measure: share
-    experiments: oes_ablated
+    experiments: [oes_ablated, oes_ablated_chosen]
     where: {ablations: 0->1}
     at: 100k
     survivors: 2
@@ -271,7 +308,7 @@ claims:
     claim: "OES, 0→3 cut, M = 1e-5: peak of the empty cells in the first 200 MCS"
     paper: about 12% (figure 8)
     measure: peak_density
-    experiments: oes_0_3
+    experiments: [oes_0_3, oes_0_3_chosen]
     where: {M: 1e-5}
     at: 200
     accept: [10.8, 13.2]
@@ -286,7 +323,7 @@ claims:
     claim: "OES, 0→3 cut, M = 1e-5: steps that are no-ops, in runs that keep three species"
     paper: as many as 30%
     measure: no_ops
-    experiments: oes_0_3
+    experiments: [oes_0_3, oes_0_3_chosen]
     where: {M: 1e-5}
     survivors: 3
     accept: [0, 33]
@@ -295,7 +332,7 @@ claims:
     <<: *peak
     claim: "RES, 0→3 cut, M = 1e-7: peak of S2 in the first 200 MCS"
     paper: about 40%
-    experiments: appendix_c
+    experiments: [appendix_c, appendix_c_chosen]
     where: {M: 1e-7, ablations: 0->3}
     accept: [36, 44]
   - {<<: *res_peak, claim: "The same: time of that peak", paper: about 7 to 11 MCS, measure: peak_time, accept: [6.3, 12.1]}
@@ -303,7 +340,7 @@ claims:
     claim: "RES, 0→3 cut, M = 1e-7: four species at 100k MCS"
     paper: occurs (figure 9)
     measure: share
-    experiments: appendix_c
+    experiments: res_rare_both
     where: {M: 1e-7, ablations: 0->3}
     at: 100k
     survivors: 4
@@ -316,6 +353,7 @@ claims:
   - <<: *res_outcome
     claim: "RES, either cut, M = 1e-7: three species at 200k MCS"
     paper: all runs (appendix C)
+    experiments: [appendix_c, appendix_c_chosen]
     where: {M: 1e-7}
     at: 200k
     survivors: 3
@@ -324,25 +362,25 @@ claims:
     claim: "RES, 0→1 cut: the mobility at which three species give way to two"
     paper: between 2.5e-7 and 3.9e-7
     measure: critical_mobility
-    experiments: appendix_c
+    experiments: [appendix_c, appendix_c_chosen]
     where: {ablations: 0->1}
     survivors: [1, 2]
     accept: [2.5e-7, 3.9e-7]
   - {<<: *res_collapse, claim: The same with 0→3 cut, where: {ablations: 0->3}}
-  - &rho {claim: "RES, either cut, all M: mean of rho_V at 200k MCS", paper: about 20%, measure: rho_v, experiments: res_ablated, accept: [18, 22]}
+  - &rho {claim: "RES, either cut, all M: mean of rho_V at 200k MCS", paper: about 20%, measure: rho_v, experiments: [res_ablated, res_ablated_chosen], accept: [18, 22]}
   - {<<: *rho, claim: "The same: its standard deviation", paper: about 5%, measure: rho_v_sd, accept: [4.5, 5.5]}
-  - &oes_rho {<<: *rho, claim: "OES, either cut, all M: mean of rho_V at 200k MCS", paper: about 25%, experiments: oes_ablated, accept: [22.5, 27.5]}
+  - &oes_rho {<<: *rho, claim: "OES, either cut, all M: mean of rho_V at 200k MCS", paper: about 25%, experiments: [oes_ablated, oes_ablated_chosen], accept: [22.5, 27.5]}
   - {<<: *oes_rho, claim: "The same: its standard deviation", paper: about 7%, measure: rho_v_sd, accept: [6.3, 7.7]}
-  - {claim: "RES, unablated, L = 75: three species at 200k MCS", paper: consistently, measure: share, experiments: res_75, survivors: 3, accept: *all}
-  - &intact {claim: "RES, unablated, L = 150: no extinction by 200k MCS", paper: all runs, measure: share, experiments: res_150, survivors: 5, accept: *all}
-  - {claim: "The same: every density stays above 2%", paper: always, measure: share_above, experiments: res_150, density: 2, accept: *all}
-  - {claim: "The same: mean of rho_V at 200k MCS", paper: about 2.2%, measure: rho_v, experiments: res_150, accept: [1.98, 2.42]}
-  - {<<: *intact, claim: "RES, unablated, L = 200: no extinction by 200k MCS", experiments: res_200}
+  - {claim: "RES, unablated, L = 75: three species at 200k MCS", paper: consistently, measure: share, experiments: [res_75, res_75_chosen], survivors: 3, accept: *all}
+  - &intact {claim: "RES, unablated, L = 150: no extinction by 200k MCS", paper: all runs, measure: share, experiments: [res_150, res_150_chosen], survivors: 5, accept: *all}
+  - {claim: "The same: every density stays above 2%", paper: always, measure: share_above, experiments: [res_150, res_150_chosen], density: 2, accept: *all}
+  - {claim: "The same: mean of rho_V at 200k MCS", paper: about 2.2%, measure: rho_v, experiments: [res_150_more, res_150_chosen], accept: [1.98, 2.42]}
+  - {<<: *intact, claim: "RES, unablated, L = 200: no extinction by 200k MCS", experiments: [res_200, res_200_chosen]}
   - &five
     claim: "OES, unablated, M ≤ 1e-6: five species at 100k MCS"
     paper: roughly 70%
     measure: share
-    experiments: oes_unablated
+    experiments: [oes_unablated, oes_unablated_chosen]
     where: {M: {from: 1e-7, to: 1e-6, per_decade: 4}}
     at: 100k
     survivors: 5
@@ -352,19 +390,19 @@ claims:
   - claim: "OES, unablated: the mobility at which one species takes over by 100k MCS"
     paper: between 2e-5 and 2e-3
     measure: critical_mobility
-    experiments: oes_unablated
+    experiments: [oes_unablated, oes_unablated_chosen]
     at: 100k
     survivors: 1
     accept: [2e-5, 2e-3]
   - <<: *intact
     claim: "OES, unablated, L = 400, M < 1e-6: no extinction by 200k MCS"
     paper: stable
-    experiments: oes_400
+    experiments: oes_400_both
     where: {M: {from: 1e-7, to: 6e-7, per_decade: 4}}
   - <<: *intact
     claim: "The same at M > 1e-6: runs with an extinction"
     paper: occur
-    experiments: oes_400
+    experiments: oes_400_both
     where: {M: {from: 1.77828e-6, to: 1.01e-3, per_decade: 4}}
     survivors: [1, 2, 3, 4]
     accept: *occurs
@@ -372,12 +410,12 @@ claims:
     claim: "Run time that RES saves over OES in C, at L = 200 and M = 1e-7"
     paper: 10 to 18%
     measure: run_time_saving
-    experiments: [oes_unablated, res_200]
+    experiments: [oes_unablated, res_200, oes_unablated_chosen, res_200_chosen]
     where: {M: 1e-7}
     accept: [9, 19.8]
   - {<<: *time, claim: The same at M = 1e-3, where: {M: 1e-3}}
   - <<: *time
     claim: "Run time that RES at L = 150 saves over OES at L = 400, at M = 1e-7"
     paper: at least 85%
-    experiments: [oes_400, res_150]
+    experiments: [oes_400_both, res_150, res_150_chosen]
     accept: [85, 100]
