@@ -1,49 +1,127 @@
 """Write the parts of the docs that follow from the code or the published results: `make docs`."""
 
 import json
-import math
 import re
+from collections import defaultdict
+from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from escg_core import load_results
+from escg_core.engine.model import ATTACKERS
+from escg_core.figures.claims import spell_accepted, spell_interval, spell_value
+from escg_core.report.captions import label
 from escg_core.study.checking.schema import ExperimentSpec, StudySpec
 from escg_core.study.load import load_study
 from escg_core.study.parameters import BY_KEY
 
 DOCS = Path(__file__).resolve().parent
 PUBLISHED = Path("../results/published")
+NOT_RUN = "not yet run"
+VERDICTS = "agrees", "differs", "not enough data", NOT_RUN
+PARTS = {
+    "chosen": "the claims at L = 200, with `attacker: chosen`",
+    "main": "the paper's figures at L = 200",
+    "small": "RES at L = 75 and 150, and the first 200 MCS of OES, under both conventions",
+    "rare": "more seeds or a finer grid, for claims that 100 seeds leave undecided",
+    "large": "OES at L = 400, under both",
+    "supplement": "other sizes, and mu = 0.5",
+}
 
 
-def _number(value: float) -> str:
-    if value in (0, math.inf) or abs(value) >= 1e-2:
-        return f"{value:.3g}".replace("inf", "∞")
-    return f"{value:.1e}".replace("e-0", "e-")
+def _table(*rows: Sequence[object]) -> str:
+    header, *body = ("| " + " | ".join(map(str, row)) + " |" for row in rows)
+    return "\n".join([header, "| --- " * len(rows[0]) + "|", *body])
+
+
+def _provenance() -> Any:
+    return json.loads((DOCS / PUBLISHED / "provenance.json").read_bytes())
 
 
 def claims() -> str:
-    lines = [
-        "| claim | the paper | accepted | ours (95% interval) | n | verdict |",
-        "| --- " * 6 + "|",
-    ]
+    rows, last = [], None
     for row in load_results(DOCS / PUBLISHED, "claims").itertuples():
-        value = {0: "below the grid", math.inf: "above the grid"} if row.unit == "M" else {}
-        unit = "" if row.unit == "M" or row.unit.startswith("%") else f" {row.unit}"
-        ours = value.get(row.ours, _number(row.ours) + "%" * row.unit.startswith("%") + unit)
-        cells = (
-            row.claim, row.paper, f"{_number(row.accept_low)} to {_number(row.accept_high)}",
-            f"{ours} ({_number(row.low)} to {_number(row.high)})", str(row.n), row.verdict,
-        )  # fmt: skip
-        lines.append(f"| {' | '.join(cells)} |")
-    return "\n".join(lines)
-
-
-def figures(folder: str, prefix: str) -> str:
-    chosen = [f for f in load_study(DOCS / PUBLISHED / "study.yaml").figures if folder in f.stem]
-    return "\n\n".join(
-        f"![{f.title}]({PUBLISHED / f.stem}.png)\n\n**{prefix}{number}. {f.title}.** {f.caption}"
-        for number, f in enumerate(chosen, 1)
+        claim = [row.number, row.claim, row.paper, spell_accepted(row)]
+        ours = f"{spell_value(row)} ({spell_interval(row) or row.note})"
+        shown = claim if row.number != last else [""] * len(claim)
+        rows.append([*shown, row.attacker, ours, row.n, row.verdict])
+        last = row.number
+    header = (
+        "",
+        "claim",
+        "the paper",
+        "accepted",
+        "`attacker`",
+        "ours (95% interval)",
+        "n",
+        "verdict",
     )
+    return _table(header, *rows)
+
+
+def _verdicts() -> pd.DataFrame:
+    """[claim, attacker]"""
+    table = load_results(DOCS / PUBLISHED, "claims")
+    return table.pivot(index="number", columns="attacker", values="verdict").fillna(NOT_RUN)
+
+
+def crossed() -> str:
+    """The claims' numbers, by their verdicts under the two conventions."""
+    found = _verdicts()
+    either, chosen = ([v for v in VERDICTS if v in {*found[name]}] for name in ATTACKERS)
+
+    def numbers(first: str, second: str) -> str:
+        both = (found["either"] == first) & (found["chosen"] == second)
+        return ", ".join(map(str, found.index[both]))
+
+    return _table(
+        ["", *(f"`chosen`: {verdict}" for verdict in chosen)],
+        *([f"**`either`: {a}**", *(numbers(a, b) for b in chosen)] for a in either),
+    )
+
+
+def tally() -> str:
+    found = _verdicts()
+    verdicts = [verdict for verdict in VERDICTS if (found == verdict).any(axis=None)]
+    names = (
+        "either cell of a pair can win, as in the author's public program",
+        "only the chosen cell",
+    )
+    record = _provenance()
+    cost = f"The published parts of that study took **{record['core_hours']:.1f} core-hours**."
+    if earlier := record.get("earlier"):
+        cost += f" The rest is from a run of {earlier['core_hours']:.1f}, with at most 100 seeds."
+    table = _table(
+        [f"of {len(found)} claims", *verdicts],
+        *(
+            [name, *((found[attacker] == verdict).sum() for verdict in verdicts)]
+            for name, attacker in zip(names, ATTACKERS, strict=True)
+        ),
+    )
+    return f"{table}\n\n{cost}"
+
+
+def parts() -> str:
+    record = _provenance()
+    rows = [
+        [f"`{name}`", PARTS[name], f"{part['distinct_runs']:,}", f"{part['core_hours']:.1f}"]
+        for name, part in record["parts"].items()
+    ]
+    total = ["all", "a job that two parts share counts once", "", f"**{record['core_hours']:.1f}**"]
+    return _table(["part", "what", "distinct runs", "core-hours"], *rows, total)
+
+
+def figures() -> dict[str, str]:
+    """With their captions, by the place on the page where they go."""
+    places = defaultdict(list)
+    for figure in load_study(DOCS / PUBLISHED / "study.yaml").figures:
+        place = "claims_figure" if figure.kind == "claims" else figure.stem.split("/")[0]
+        places[place].append(f"![{figure.title}]({PUBLISHED / figure.stem}.png)")
+        places[place].append(f"**{label(figure)}. {figure.title}.** {figure.caption}")
+    return {place: "\n\n".join(paragraphs) for place, paragraphs in places.items()}
 
 
 def _filled(name: str, **parts: str) -> str:
@@ -54,8 +132,11 @@ def _filled(name: str, **parts: str) -> str:
 
 
 def gallery() -> str:
-    supplement, main = figures("supplement/", "Figure S"), figures("figures/", "Figure ")
-    return _filled("gallery.md", claims=claims(), supplement=supplement, figures=main)
+    return _filled("gallery.md", parts=parts(), crossed=crossed(), claims=claims(), **figures())
+
+
+def readme() -> str:
+    return _filled("../README.md", tally=tally())
 
 
 def reference() -> str:
@@ -64,15 +145,19 @@ def reference() -> str:
             return ""
         return f"`{value}`" if isinstance(value, str) else f"{value:g}"
 
-    parameters = ["| parameter | meaning | default |", "| --- | --- | --- |"]
-    parameters += [f"| `{key}` | {p.doc} | {default(p.default)} |" for key, p in BY_KEY.items()]
-    settings = ["| key | meaning |", "| --- | --- |"]
-    settings += [
-        f"| `{key}` | {' '.join(field.description.split())} |"
-        for key, field in ExperimentSpec.model_fields.items()
-        if key not in BY_KEY
-    ]
-    return _filled("study.md", parameters="\n".join(parameters), settings="\n".join(settings))
+    parameters = _table(
+        ["parameter", "meaning", "default"],
+        *([f"`{key}`", p.doc, default(p.default)] for key, p in BY_KEY.items()),
+    )
+    settings = _table(
+        ["key", "meaning"],
+        *(
+            [f"`{key}`", " ".join(field.description.split())]
+            for key, field in ExperimentSpec.model_fields.items()
+            if key not in BY_KEY
+        ),
+    )
+    return _filled("study.md", parameters=parameters, settings=settings)
 
 
 def schema() -> str:
@@ -89,7 +174,12 @@ def schema() -> str:
     return re.sub(r'"@(\d+)"', lambda found: keys[int(found[1])], text)
 
 
-PAGES = {"study.schema.json": schema, "study.md": reference, "gallery.md": gallery}
+PAGES = {
+    "study.schema.json": schema,
+    "study.md": reference,
+    "gallery.md": gallery,
+    "../README.md": readme,
+}
 
 if __name__ == "__main__":
     for name, write in PAGES.items():

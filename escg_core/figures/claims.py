@@ -18,7 +18,7 @@ from escg_core.figures.rows import Tables
 from escg_core.study.resolved import Figure
 
 # In inches: the left edges of the columns, and the height of a row of two lines.
-_CLAIM, _PAPER, _SCALE, _OURS, _END = 0.0, 2.42, 3.7, 5.1, 7.04
+_NUMBER, _CLAIM, _PAPER, _SCALE, _OURS, _END = 0.0, 0.18, 2.58, 3.83, 5.1, 7.04
 _ROW = 0.23
 _SIZE = 6.3  # of the type, in points
 _ACCEPTED = "#CFE3C4"
@@ -31,11 +31,13 @@ _UNITS = {"M": "", "percentage points": " points"}
 
 
 def _number(value: float, digits: int = 3) -> str:
-    if math.isinf(value):
-        return "∞"
-    text = f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.{digits}g}"
-    if 0 < abs(value) < 1e-2:
-        text = f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-")
+    """With its trailing zeros, which tell how far it is known."""
+    if value in (0, math.inf):
+        return "∞" if value else "0"
+    if abs(value) < 1e-2:
+        text = f"{value:.{digits - 2}e}".replace("e-0", "e-")
+    else:
+        text = f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:#.{digits}g}".rstrip(".")
     return text.replace("-", "−")
 
 
@@ -44,7 +46,12 @@ def _unit(row: Any) -> str:
 
 
 def spell_accepted(row: Any) -> str:
-    return f"{_number(row.accept_low)} to {_number(row.accept_high)}{_unit(row)}"
+    """Exactly, as these are not estimates."""
+    ends = (
+        np.format_float_scientific(end, trim="-", exp_digits=1) if 0 < end < 1e-2 else f"{end:g}"
+        for end in (row.accept_low, row.accept_high)
+    )
+    return " to ".join(ends).replace("-", "−") + _unit(row)
 
 
 def spell_value(row: Any) -> str:
@@ -86,6 +93,7 @@ def _fitted(text: str, width: int, lines: int) -> str:
 
 def _draw_row(axes: Axes, y: float, rows: pd.DataFrame, columns: dict[str, float]) -> None:
     first, place = next(rows.itertuples()), _scale(rows)
+    _write(axes, _NUMBER, y, str(first.number), color=style.FAINT)
     _write(axes, _CLAIM, y, _fitted(first.claim, 50, 2))
     _write(axes, _PAPER, y - _ROW / 5, _fitted(first.paper, 26, 1))
     _write(axes, _PAPER, y + _ROW / 5, spell_accepted(first), color=style.FAINT)
@@ -112,8 +120,8 @@ def claims(figure: Figure, tables: Tables) -> Drawing:
 
     height = (len(each) + 1) * _ROW
     page = Page(figure, table[[]], [], size=(_END + 0.16, height + 0.08))
-    page.facts = ["Each row has its own scale. ✓ agrees", "✗ differs", "? not enough data"]
-    page.facts.append("bars: 95% intervals")
+    page.facts = ["Each row has its own scale. Bars are 95% intervals. ✓ agrees", "✗ differs"]
+    page.facts.append("? not enough data")
     ((axes, _),) = page.panels()
     headings = {_CLAIM: "Claim", _PAPER: "Published, and\naccepted range"}
     for name, x in columns.items():

@@ -226,8 +226,8 @@ def test_claims_stand_in_rows_though_one_lacks_a_convention_or_is_off_the_grid()
     assert_fits_the_page(drawing)
     (axes,) = drawing.axes
     texts = {text.get_text() for text in axes.texts}
-    assert {"✓ 50%\n48 to 52", "✗ 70%\n60 to 80", "? no value\n"} < texts
-    assert "✗ above the grid\n1e−3 to ∞" in texts
+    assert {"✓ 50.0%\n48.0 to 52.0", "✗ 70.0%\n60.0 to 80.0", "? no value\n"} < texts
+    assert {"✗ above the grid\n1.0e−3 to ∞", "1e−6 to 1e−4", "45 to 55%", "3"} < texts
     bands = [(band.get_x(), band.get_x() + band.get_width()) for band in axes.patches]
     inside, outside, beyond = (
         one.get_xdata()[0] for one in axes.lines if one.get_marker() in "os>"
