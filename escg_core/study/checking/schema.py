@@ -43,7 +43,7 @@ class ExperimentSpec(Section):
     seeds: Seeds
     """A count n, for the seeds 1 to n; or a list, or `{from: 5, to: 8}`."""
     replicas: Annotated[Count, Field(le=MAX_REPLICAS)] = 1
-    """Runs of each seed; 1 by default. Up to 256 runs cost little more than one, but they visit
+    """Runs of each seed; 1 by default. Up to 256 cost about as much as four runs, but they visit
     the cells in one order, so keep 5 seeds or more for the intervals."""
     species: Annotated[tuple[str, ...] | int, *_read(names_or_count, forms.SPECIES)] = ()
     """Their names, by default those in the network's file; or a count, if there is no network."""
