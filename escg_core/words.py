@@ -9,3 +9,8 @@ def duration(seconds: float) -> str:
     if seconds < 100:
         return f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def rough_hours(seconds: float) -> str:
+    hours = seconds / 3600
+    return "under 0.01" if 0 < hours < 0.01 else f"about {hours:.2f}"

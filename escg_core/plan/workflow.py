@@ -17,7 +17,7 @@ from escg_core.plan.notices import notices, notices_of_study
 from escg_core.plan.settings import Settings
 from escg_core.plan.steps import Step, plan_steps, publishing_step, shared_order
 from escg_core.study.load import load_study
-from escg_core.words import counted, duration
+from escg_core.words import counted, duration, rough_hours
 
 
 class Plan:
@@ -137,10 +137,10 @@ class Plan:
         figures = sum(step.stage == "figure" for step in steps)
         work = f"{counted(len(self.jobs), 'simulation job')} and {counted(figures, 'figure')}"
         if cores:
-            cost = f"{duration(self.seconds_on(cores))} on {counted(cores, 'core')}"
+            cost = f"about {duration(self.seconds_on(cores))} on {counted(cores, 'core')}"
         else:
-            cost = f"{sum(job.seconds for job in self.jobs.values()) / 3600:.2f} core-hours"
-        return f"Starting {self.title}: {work}, about {cost}.{warnings}"
+            cost = f"{rough_hours(sum(job.seconds for job in self.jobs.values()))} core-hours"
+        return f"Starting {self.title}: {work}, {cost}.{warnings}"
 
 
 def plan_or_exit(config: Mapping[str, Any], configfiles: Sequence[Path]) -> Plan:

@@ -28,6 +28,7 @@ def test_plan_tells_what_is_done_and_simulates_nothing(escg):
     run_here()
     output = escg("plan", write_study(seeds=12))
     assert "done        6 (25%)" in output and "jobs        1 to run" in output
+    assert "core-hours  under 0.01, " in output
     assert "warning: M has no effect" in escg("plan", write_study(step="res"))
 
 
