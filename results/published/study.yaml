@@ -68,6 +68,10 @@ experiments:
   # To put an outcome that never occurs below 1% takes 381 runs.
   res_rare_both: {<<: [*both, *ablated], step: res, M: 1e-7, mcs: 100k, seeds: {from: 1001, to: 1400}}
   res_150_more: {<<: *res, L: 150, M: 1e-6, seeds: 300}  # every M gives the same run
+  # These two were added for claims that the first 100 seeds of the other convention left undecided.
+  oes_slow_chosen:
+    {<<: [*chosen, *unablated], M: {from: 1e-7, to: 1e-6, per_decade: 4}, mcs: 100k, seeds: {from: 1001, to: 1400}}
+  res_fine_chosen: {<<: [*chosen, *appendix_c], ablations: [[0->1]], M: [2.51189e-7, 3.5e-7, 3.8e-7, 3.98107e-7]}
 
 # Each takes at most two hours on two cores, and can be published on its own. Experiments that share
 # packs of lanes are in one part, as they would cost twice as much apart.
@@ -76,7 +80,7 @@ parts:
     [oes_0_3_chosen, oes_ablated_chosen, res_ablated_chosen, oes_unablated_chosen, res_200_chosen, appendix_c_chosen]
   main: [oes_0_3, oes_ablated, res_ablated, oes_unablated, appendix_a, appendix_b, appendix_c, res_200]
   small: [res_75, res_150, res_150_more, res_75_chosen, res_150_chosen, oes_peak_both]
-  rare: [res_rare_both]
+  rare: [res_rare_both, oes_slow_chosen, res_fine_chosen]
   large: [oes_400_both]
   supplement: [res_sizes, res_100, res_400, oes_sizes, oes_400, res_half_mu, res_half_mu_200]
 
@@ -362,11 +366,11 @@ claims:
     claim: "RES, 0→1 cut: the mobility at which three species give way to two"
     paper: between 2.5e-7 and 3.9e-7
     measure: critical_mobility
-    experiments: [appendix_c, appendix_c_chosen]
+    experiments: [appendix_c, res_fine_chosen]
     where: {ablations: 0->1}
     survivors: [1, 2]
     accept: [2.5e-7, 3.9e-7]
-  - {<<: *res_collapse, claim: The same with 0→3 cut, where: {ablations: 0->3}}
+  - {<<: *res_collapse, claim: The same with 0→3 cut, experiments: [appendix_c, appendix_c_chosen], where: {ablations: 0->3}}
   - &rho {claim: "RES, either cut, all M: mean of rho_V at 200k MCS", paper: about 20%, measure: rho_v, experiments: [res_ablated, res_ablated_chosen], accept: [18, 22]}
   - {<<: *rho, claim: "The same: its standard deviation", paper: about 5%, measure: rho_v_sd, accept: [4.5, 5.5]}
   - &oes_rho {<<: *rho, claim: "OES, either cut, all M: mean of rho_V at 200k MCS", paper: about 25%, experiments: [oes_ablated, oes_ablated_chosen], accept: [22.5, 27.5]}
@@ -380,13 +384,13 @@ claims:
     claim: "OES, unablated, M ≤ 1e-6: five species at 100k MCS"
     paper: roughly 70%
     measure: share
-    experiments: [oes_unablated, oes_unablated_chosen]
+    experiments: [oes_unablated, oes_slow_chosen]
     where: {M: {from: 1e-7, to: 1e-6, per_decade: 4}}
     at: 100k
     survivors: 5
     accept: [63, 77]
-  - {<<: *five, claim: The same at 200k MCS, paper: roughly 45%, at: 200k, accept: [40.5, 49.5]}
-  - {<<: *five, claim: "OES, unablated, M = 1e-5: three species at 100k MCS", paper: all runs, where: {M: 1e-5}, survivors: 3, accept: *all}
+  - &later {<<: *five, claim: The same at 200k MCS, paper: roughly 45%, experiments: [oes_unablated, oes_unablated_chosen], at: 200k, accept: [40.5, 49.5]}
+  - {<<: *later, claim: "OES, unablated, M = 1e-5: three species at 100k MCS", paper: all runs, where: {M: 1e-5}, at: 100k, survivors: 3, accept: *all}
   - claim: "OES, unablated: the mobility at which one species takes over by 100k MCS"
     paper: between 2e-5 and 2e-3
     measure: critical_mobility
