@@ -54,15 +54,19 @@ def spell_accepted(row: Any) -> str:
     return " to ".join(ends).replace("-", "−") + _unit(row)
 
 
+def _digits(row: Any) -> int:
+    """Enough to tell the interval's ends apart. With fewer, the value could seem to lie outside."""
+    return next((k for k in (3, 4, 5) if _number(row.low, k) != _number(row.high, k)), 3)
+
+
 def spell_value(row: Any) -> str:
     beyond = {0: "below the grid", math.inf: "above the grid"} if row.unit == "M" else {}
-    value = "no value" if math.isnan(row.ours) else _number(row.ours) + _unit(row)
+    value = "no value" if math.isnan(row.ours) else _number(row.ours, _digits(row)) + _unit(row)
     return beyond.get(row.ours, value)
 
 
 def spell_interval(row: Any) -> str:
-    """With the digits that it takes to tell its ends apart."""
-    digits = next((k for k in (3, 4, 5) if _number(row.low, k) != _number(row.high, k)), 3)
+    digits = _digits(row)
     interval = f"{_number(row.low, digits)} to {_number(row.high, digits)}"
     return "" if math.isnan(row.low) else interval
 
