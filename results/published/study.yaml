@@ -73,7 +73,7 @@ experiments:
     {<<: [*chosen, *unablated], M: {from: 1e-7, to: 1e-6, per_decade: 4}, mcs: 100k, seeds: {from: 1001, to: 1400}}
   res_fine_chosen: {<<: [*chosen, *appendix_c], ablations: [[0->1]], M: [2.51189e-7, 3.5e-7, 3.8e-7, 3.98107e-7]}
 
-# Each takes at most two hours on two cores, and can be published on its own. Experiments that share
+# Each can be published on its own, and takes one to three hours on two cores. Experiments that share
 # packs of lanes are in one part, as they would cost twice as much apart.
 parts:
   chosen:
