@@ -26,10 +26,10 @@ PARTS = {
     "chosen": "the claims at L = 200, with `attacker: chosen`",
     "main": "the paper's figures at L = 200",
     "small": "RES at L = 75 and 150, and the first 200 MCS of OES, under both conventions",
-    "rare": "more seeds or a finer grid, for claims that 100 seeds leave undecided",
-    "large": "OES at L = 400, under both",
+    "rare": "400 seeds, for claims that 100 leave undecided",
+    "fine": "a finer grid of M, for the collapse of RES with `attacker: chosen`",
     "supplement": "other sizes, and mu = 0.5",
-}
+} | {f"large_{k}": "25 seeds of OES at L = 400, under both conventions" for k in "abcd"}
 
 
 def _table(*rows: Sequence[object]) -> str:

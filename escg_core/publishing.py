@@ -42,7 +42,7 @@ def _joined(new: Table, old: Table, kept: list[Row]) -> Table:
     return Table([*dict.fromkeys([*new.header, *old.header])], [*filled, *new.rows])
 
 
-def _experiment_of(row: Row) -> str:
+def experiment_of(row: Row) -> str:
     return row["experiment"].removeprefix("'")
 
 
@@ -50,8 +50,8 @@ def merged_table(new: Table, old: Table, part: Sequence[str], experiments: Seque
     """In the order of the study's `experiments`. Those that it no longer has are left out."""
     place = {name: k for k, name in enumerate(experiments)}
     others = place.keys() - {*part}
-    table = _joined(new, old, [row for row in old.rows if _experiment_of(row) in others])
-    table.rows.sort(key=lambda row: place[_experiment_of(row)])
+    table = _joined(new, old, [row for row in old.rows if experiment_of(row) in others])
+    table.rows.sort(key=lambda row: place[experiment_of(row)])
     return table
 
 

@@ -1,11 +1,9 @@
 """The runs that a claim selects."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from escg_core.claims.estimate import Estimate, mean_of, share_of
-from escg_core.study.expanding.selection import points_of
+from escg_core.study.expanding.claims import runs_of
 from escg_core.study.resolved import Claim
 from escg_core.tables.block import Block
 from escg_core.tables.intervals import Floats
@@ -17,9 +15,7 @@ class Runs(Block):
 
     def __init__(self, source: Source, claim: Claim) -> None:
         experiments = {one.name: one for one in (*source.experiments, *claim.borrowed)}
-        points = points_of(claim.subset, experiments)
-        experiment = experiments[str(points[0].labels["experiment"])]
-        super().__init__(source, replace(experiment, points=points, length=points[0].length))
+        super().__init__(source, runs_of(claim, experiments))
         self.claim, self.at = claim, min(claim.subset.at, self.length)
 
     def has_outcome(self, t: float) -> Floats:

@@ -11,11 +11,15 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from escg_core import publishing
+from escg_core.claims.across_parts import remeasured
 from escg_core.errors import EscgError
 from escg_core.locations import PUBLISHED, Folder
 from escg_core.plan.orders import read_order
 from escg_core.store.atomic import write_atomically
+from escg_core.study.resolved import Claim, Figure, Point
 
 COMPRESS_FROM = 500_000  # bytes
 _OURS = ("figures/*.png", "supplement/*.png", "tables/*.csv*", "provenance.json")
@@ -67,7 +71,19 @@ def _merged(new: Files, whole: dict[str, Any]) -> Files:
             merged[name] = _spelt(table)
         elif name.endswith(".png") and (name in new or name in old):
             merged[name] = new.get(name) or old[name]
+    if whole["pooled"]:
+        merged["tables/claims.csv"] = _pooled(merged, whole["pooled"])
     return merged
+
+
+def _pooled(files: Files, pooled: list[Any]) -> bytes:
+    """The claims, with those that span parts measured on the seeds of all that are published."""
+    claims, runs = (_parsed(files[f"tables/{name}.csv"]) for name in ("claims", "runs"))
+    rows = {(int(row["number"]), row["attacker"]): row for row in claims.rows}
+    for claim, points in TypeAdapter(list[tuple[Claim, list[Point]]]).validate_python(pooled):
+        attacker = str(points[0].labels["attacker"])
+        rows[claim.number, attacker] |= remeasured(claim, points, runs.rows)
+    return _spelt(claims)
 
 
 def _draw(figures: Iterable[dict[str, Any]]) -> None:
@@ -75,12 +91,9 @@ def _draw(figures: Iterable[dict[str, Any]]) -> None:
     from escg_core.figures.headless import import_matplotlib
 
     import_matplotlib()
-    from pydantic import TypeAdapter
-
     from escg_core.figures.draw import draw
     from escg_core.figures.style import save
     from escg_core.study.kinds import tables_of
-    from escg_core.study.resolved import Figure
     from escg_core.tables.csv import load_results
 
     for figure in TypeAdapter(list[Figure]).validate_python(figures):

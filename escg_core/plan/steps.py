@@ -12,6 +12,8 @@ from escg_core.locations import PACKAGE, Folder
 from escg_core.plan import estimate
 from escg_core.plan.orders import SHARED
 from escg_core.plan.stages import TABLE_GROUPS
+from escg_core.study.expanding.claims import runs_of
+from escg_core.study.expanding.parts import parts_pooled
 from escg_core.study.kinds import tables_of
 from escg_core.study.parameters import DECLARED
 from escg_core.study.resolved import Figure, Study
@@ -136,12 +138,15 @@ def publishing_step(study: Study, whole: Study, folder: Folder) -> Step:
             if (figure.kind == "claims" and study.claims)
             or (figure.stem not in stems and own & {*figure.subset.where.get("experiment", ())})
         ]
+        experiments = {one.name: one for one in whole.experiments}
+        pooled = [claim for claim in whole.claims if study.part in parts_pooled(claim, whole.parts)]
         content["whole"] = {
             "part": study.part,
             "parts": whole.parts,
-            "experiments": [one.name for one in whole.experiments],
+            "experiments": [*experiments],
             "files": _to_publish(whole, whole.figures),
             "claims": [(c.number, c.subset.where["attacker"][0], c.claim) for c in whole.claims],
+            "pooled": _plain([(claim, runs_of(claim, experiments).points) for claim in pooled]),
             "figures": _plain(spanning),
         }
     inputs = [str(folder.root / name) for name in files]

@@ -12,7 +12,7 @@ from escg_core.study.checking.schema import StudySpec
 from escg_core.study.expanding.claims import resolve_claims
 from escg_core.study.expanding.experiments import check_size, expand
 from escg_core.study.expanding.figures import default_figures, listed_figure
-from escg_core.study.expanding.parts import check_parts, part_of
+from escg_core.study.expanding.parts import check_parts, check_pooling, part_of
 from escg_core.study.expanding.reduce import notice, reduced
 from escg_core.study.reading import doubts, values
 from escg_core.study.reading.document import MAX_STUDY_BYTES, read_document
@@ -131,7 +131,9 @@ def _load(path: Path, max_seeds: int | None) -> Study:
         figures, claims = _figures(spec, experiments), []
         for number, claim in enumerate(spec.claims, 1):
             with under(f"claims[{number}]"):
-                claims += resolve_claims(claim, number, experiments)
+                for one in resolve_claims(claim, number, experiments):
+                    check_pooling(one, spec.parts, experiments)
+                    claims.append(one)
     timed = [_with_named_times(experiment, figures) for experiment in experiments.values()]
     text, reused = read_text(path, MAX_STUDY_BYTES), tuple(spec.reuse_engines)
     return Study(

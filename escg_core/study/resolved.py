@@ -85,6 +85,7 @@ class Claim:
     density: float | None = None
     number: int = 0  # in the study's list, from 1; a claim has one of these for each attacker
     borrowed: tuple[Experiment, ...] = ()  # its points in other parts, whose runs are not at hand
+    pooled: bool = False  # whether several experiments give it seeds of the same points
 
 
 @dataclass(frozen=True)

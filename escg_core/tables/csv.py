@@ -20,6 +20,8 @@ _EXACT = {"min_density", *(name for name, p in DECLARED.items() if p.kind is flo
 _ROWS = 20_000  # written at a time
 _FILE = re.compile(r"([^.]+)\.csv(\.(gz|bz2|xz|zip|zst))?")
 
+rounded = "{:.7g}".format  # what is measured
+
 
 def _kinds(header: Sequence[str]) -> dict[str, str]:
     """The columns that are "text", and the numbers that are "exact"."""
@@ -41,7 +43,7 @@ def _fields(column: pd.Series, kind: str | None) -> list[str]:
     if kind == "text":
         spell = _field
     elif np.asarray(distinct).dtype.kind == "f" and kind != "exact":
-        spell = ("{:.12g}" if column.name in ("t", "generations") else "{:.7g}").format
+        spell = "{:.12g}".format if column.name in ("t", "generations") else rounded
     fields: list[str] = np.array([*map(spell, distinct.tolist()), ""], object)[codes].tolist()
     return fields
 

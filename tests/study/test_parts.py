@@ -52,6 +52,36 @@ def test_a_part_has_its_own_experiments_figures_and_claims():
     assert (borrowed.name, borrowed.points) == ("res", whole.experiments[2].points[:1])
 
 
+def pooling(claim=(), **second):
+    experiments = {"a": SMALL, "b": SMALL | {"seeds": [4, 5]} | second}
+    if "replicas" in second:
+        experiments["a"] = SMALL | second
+    claim = CLAIM | {"measure": "share", "survivors": 1, "experiments": ["a", "b"]} | dict(claim)
+    parts = {"one": ["a"], "two": ["b"]}
+    return write_study(keys={"experiments": experiments, "parts": parts, "claims": [claim]})
+
+
+def test_a_claim_that_pools_seeds_is_in_each_of_their_parts():
+    found = [claims_of(load_study(pooling(), part=part)) for part in (None, "one", "two")]
+    assert found == [[(1, "either", "a", "b")], [(1, "either", "a")], [(1, "either", "b")]]
+
+
+@pytest.mark.parametrize(
+    ("claim", "second", "message"),
+    [
+        ({}, {"L": 8}, "a and b differ in more"),
+        ({"at": 100}, {"mcs": 200}, "a and b differ in more"),
+        ({"where": {}}, {"M": 1e-4}, "a and b differ in more"),
+        ({"at": 100}, {}, r"claims\[1\]: its seeds lie in the parts one, two"),
+        ({"measure": "rho_v"}, {}, "only a share at the end"),
+        ({}, {"replicas": 2}, "without replicas"),
+    ],
+)
+def test_what_cannot_be_pooled_is_refused(claim, second, message):
+    with pytest.raises(InputError, match=message):
+        load_study(pooling(claim, **second))
+
+
 @pytest.mark.parametrize("keys", ["claims: []", "reduce: {seeds: 1}"])
 def test_the_figure_of_the_claims_goes_with_them(keys):
     Path("child.yaml").write_text(f"based_on: {write_study(keys=STUDY)}\n{keys}")

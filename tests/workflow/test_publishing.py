@@ -52,6 +52,32 @@ def test_parts_in_any_order_add_up_to_the_whole():
     assert {*jobs} == {path.stem for path in Path("results").glob("*/runs/*/*.h5")}
 
 
+def test_seeds_in_several_parts_give_the_claims_of_one_experiment():
+    both = SMALL | {"attacker": ["either", "chosen"], "mcs": 100}
+    seeds = {"a": [1, 2, 3, 4], "b": [4, 5, 6], "c": [7, 8, 9]}
+    keys = {
+        "experiments": {name: both | {"seeds": own} for name, own in seeds.items()},
+        "parts": {name: [name] for name in seeds},
+        "figures": [],
+        "claims": [CLAIM | {"experiments": [*seeds]}],
+    }
+    single = {"experiments": {"a": both | {"seeds": 9}}, "parts": {}, "claims": [CLAIM]}
+    expected = publish(**keys | single)["tables/claims.csv"]
+    assert load_results(PUBLISHED, "claims")["ours"].between(1, 99).all()
+    assert publish(**keys)["tables/claims.csv"] == expected
+
+    def seeds_after(part, **changed):
+        publish(part, **keys | changed)
+        return load_results(PUBLISHED, "claims")["n"].tolist()
+
+    shutil.rmtree(PUBLISHED)
+    assert [seeds_after(part)[0] for part in "cacb"] == [3, 7, 7, 9]
+    assert Path(PUBLISHED, "tables/claims.csv").read_bytes() == expected
+    for change in ({"mcs": 120}, {"M": [1e-4, 1e-3]}):  # the other parts' runs no longer count
+        changed = {name: one | change for name, one in keys["experiments"].items()}
+        assert seeds_after("b", experiments=changed) == [3, 3]
+
+
 def test_a_job_that_two_parts_share_is_paid_for_once():
     parts = {"one": ["a"], "two": ["b"]}
     one = {"study": "s", "core_seconds": {"shared": 3600, "first": 1800}}

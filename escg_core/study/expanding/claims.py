@@ -1,6 +1,7 @@
 """Check that a claim can be measured on the points that it selects."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from escg_core.engine.model import ATTACKERS
 from escg_core.errors import InputError
@@ -8,7 +9,7 @@ from escg_core.study.checking.outputs import ClaimSpec
 from escg_core.study.expanding.selection import distinct, points_of, select
 from escg_core.study.expanding.timing import span
 from escg_core.study.kinds import MEASURES
-from escg_core.study.parameters import DECLARED
+from escg_core.study.parameters import DECLARED, Label
 from escg_core.study.resolved import Claim, Experiment, Point, Subset
 
 _OPTIONS = {key for measure in MEASURES.values() for key in (*measure.needs, *measure.takes)}
@@ -24,8 +25,8 @@ def _check_points(measure: str, points: Sequence[Point]) -> None:
             raise InputError(f"{measure} compares two points: the old, then the new")
         if any(p.labels[column] != value for p in points for column, value in _YARDSTICK.items()):
             raise InputError(f"{measure} can time only unablated rpsls, with default parameters")
-    elif len(distinct(points, "experiment")) > 1 or len({p.n_species for p in points}) > 1:
-        raise InputError(f"{measure} takes one experiment, and networks of one size")
+    elif len({point.n_species for point in points}) > 1:
+        raise InputError(f"{measure} takes networks of one size")
     elif len({point.length for point in points}) > 1:
         raise InputError(f"{measure} takes runs of one length; choose a size with 'where'")
     varied = [column for column in points[0].labels if len(distinct(points, column)) > 1]
@@ -33,6 +34,36 @@ def _check_points(measure: str, points: Sequence[Point]) -> None:
         raise InputError(f"{measure} needs points that differ in M alone")
     if measure == "no_ops" and distinct(points, "step") != ["oes"]:
         raise InputError(f"{measure} applies to OES alone")
+
+
+def _points_in(name: Label, subset: Subset, experiments: Experiments) -> list[Point]:
+    return points_of(replace(subset, where=subset.where | {"experiment": [name]}), experiments)
+
+
+def _check_pooled(claim: Claim, experiments: Experiments) -> None:
+    def design(name: Label) -> object:
+        one, points = experiments[str(name)], _points_in(name, claim.subset, experiments)
+        labels = [(p.key, p.length, p.labels | {"experiment": ""}) for p in points]
+        return labels, one.replicas, one.recording
+
+    first, *others = claim.subset.where["experiment"]
+    for name in others:
+        if design(name) != design(first):
+            raise InputError(
+                f"{claim.measure} takes one experiment, or several that differ only in their "
+                f"seeds; {first} and {name} differ in more"
+            )
+
+
+def runs_of(claim: Claim, experiments: Experiments) -> Experiment:
+    """The points that a claim selects, with the seeds of all the experiments that it pools."""
+    names = claim.subset.where["experiment"]
+    one, points = experiments[str(names[0])], points_of(claim.subset, experiments)
+    if claim.pooled:
+        seeds = {seed for name in names for seed in experiments[str(name)].seeds}
+        one = replace(one, seeds=tuple(sorted(seeds)))
+        points = _points_in(names[0], claim.subset, experiments)
+    return replace(one, points=points, length=points[0].length)
 
 
 def _check_keys(spec: ClaimSpec) -> None:
@@ -47,9 +78,15 @@ def _check_keys(spec: ClaimSpec) -> None:
 
 
 def _claim(spec: ClaimSpec, number: int, subset: Subset, experiments: Experiments) -> Claim:
-    points = points_of(subset, experiments)
-    _check_points(spec.measure, points)
-    experiment = experiments[str(points[0].labels["experiment"])]
+    claim = Claim(
+        spec.claim, spec.paper, spec.measure, spec.accept, subset,
+        spec.survivors, spec.species, spec.since, spec.density, number,
+        pooled=len(subset.where["experiment"]) > 1 and spec.measure != "run_time_saving",
+    )  # fmt: skip
+    if claim.pooled:
+        _check_pooled(claim, experiments)
+    experiment = runs_of(claim, experiments)
+    _check_points(spec.measure, points := experiment.points)
     if (spec.since or 0) >= subset.at:
         raise InputError(
             f"since: must be earlier than {span(subset.at, experiment.recording.unit)}"
@@ -60,10 +97,7 @@ def _claim(spec: ClaimSpec, number: int, subset: Subset, experiments: Experiment
     if MEASURES[spec.measure].sampled and subset.at not in sampled:
         nearest = sampled[abs(sampled - subset.at).argmin()]
         raise InputError(f"at: densities are not stored at this time; the nearest is {nearest}")
-    return Claim(
-        spec.claim, spec.paper, spec.measure, spec.accept, subset,
-        spec.survivors, spec.species, spec.since, spec.density, number,
-    )  # fmt: skip
+    return claim
 
 
 def resolve_claims(spec: ClaimSpec, number: int, experiments: Experiments) -> list[Claim]:
