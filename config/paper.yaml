@@ -77,8 +77,8 @@ experiments:
     {<<: [*chosen, *unablated], M: {from: 1e-7, to: 1e-6, per_decade: 4}, mcs: 100k, seeds: {from: 1001, to: 1400}}
   res_fine_chosen: {<<: [*chosen, *appendix_c], ablations: [[0->1]], M: [2.51189e-7, 3.5e-7, 3.8e-7, 3.98107e-7]}
 
-# Each can be published on its own, and takes one to three hours on two cores. Experiments that share
-# packs of lanes are in one part, as they would cost twice as much apart.
+# Each can be published on its own, and takes up to two and a half hours on two cores. Experiments that
+# share packs of lanes are in one part, as they would cost twice as much apart.
 parts:
   chosen:
     [oes_0_3_chosen, oes_ablated_chosen, res_ablated_chosen, oes_unablated_chosen, res_200_chosen, appendix_c_chosen]

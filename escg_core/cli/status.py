@@ -64,6 +64,7 @@ def _lines(plan: "Plan", record: "Record | None") -> Iterator[tuple[str, str]]:
         yield "left", f"nothing; see {plan.folder.report}"
         return
     seconds = sum(job.seconds * (1 - job.share_done()) for job in left)
+    seconds *= record.pace() if record and alive else 1
     simulations = f"{counted(len(left), 'simulation job')}, about {duration(seconds)} of one core"
     yield "left", f"{simulations}, then tables and figures" if left else "tables or figures"
 

@@ -75,7 +75,9 @@ class _Worker:
         left = np.minimum(batch.ends - batch.reached, batch.ends - starts).sum()
         share = 1 - left / max(1, (batch.ends - starts).sum())
         last = batch.part(self.begun - 1, self.begun)
-        place = f"seed {last.seeds[0]}, MCS {last.reached.max()} of {last.ends.max()}"
+        going = last.reached[last.reached < last.ends]  # one that has settled is at its end
+        reached = (going if going.size else last.ends).max()
+        place = f"seed {last.seeds[0]}, MCS {reached} of {last.ends.max()}"
         _log(f"progress {share:.1%}: {place}")
         self.reported_at = time.monotonic()
 

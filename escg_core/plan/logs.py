@@ -2,9 +2,11 @@
 
 import re
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 
 _ENDING_BYTES = 8192
+_PROGRESS = re.compile(r"(?m)^([\d-]{10} [\d:]{8}) progress ([\d.]+)%")
 
 
 def ending(log: Path) -> str:
@@ -16,8 +18,18 @@ def ending(log: Path) -> str:
 
 def progress(log: Path) -> float:
     """The share of a simulation job that was done when it last said so."""
-    found = re.findall(r"progress ([\d.]+)%", ending(log))
-    return float(found[-1]) / 100 if found else 0.0
+    found = _PROGRESS.findall(ending(log))
+    return float(found[-1][1]) / 100 if found else 0.0
+
+
+def advance(log: Path) -> tuple[float, float]:
+    """The seconds from a simulation job's first report to its last, and the share done in them."""
+    with suppress(OSError, IndexError, ValueError), log.open(errors="replace") as file:
+        first = _PROGRESS.findall(file.read(_ENDING_BYTES))[0]
+        last = _PROGRESS.findall(ending(log))[-1]
+        taken = datetime.fromisoformat(last[0]) - datetime.fromisoformat(first[0])
+        return taken.total_seconds(), (float(last[1]) - float(first[1])) / 100
+    return 0.0, 0.0
 
 
 def last_words(log: Path) -> str:

@@ -23,6 +23,8 @@ from escg_core.store.atomic import write_atomically
 
 _HEARTBEAT_SECONDS = 30
 _SILENT_SECONDS = 900  # after which a workflow on another host, with its own clock, counts as dead
+_PACE_SECONDS = 60  # of simulation, before its pace is trusted
+_PACE_JOBS = 200  # whose logs are read for it
 _KILLED = "a job was killed, perhaps for lack of memory, or could not start"
 
 State = Literal["waiting", "queued", "running", "failed", "done"]
@@ -64,6 +66,15 @@ class Record:
             except OSError as error:
                 return isinstance(error, PermissionError)
         return True
+
+    def pace(self) -> float:
+        """How many times longer than their estimates the simulations have taken so far."""
+        begun = [job for job in self.jobs if job.simulation and job.state in ("running", "done")]
+        taken = foreseen = 0.0
+        for job in begun[:: 1 + len(begun) // _PACE_JOBS]:
+            seconds, share = logs.advance(Path(job.log))
+            taken, foreseen = taken + seconds, foreseen + share * job.seconds
+        return taken / foreseen if taken >= _PACE_SECONDS and foreseen > 0 else 1.0
 
     def causes(self) -> list[str]:
         """Each distinct cause of a failure, with the log of a job that it befell."""

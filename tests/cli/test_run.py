@@ -125,5 +125,9 @@ def test_progress_follows_the_logs():
     assert stage_and_share(record) == ("Simulating: 0 of 1 jobs done", 0)
     record.jobs[0].state, log = "running", Path(record.jobs[0].log)
     log.parent.mkdir(parents=True)
-    log.write_text("progress 10.0%\nprogress 40.0%\n")
+    first = "2024-02-28 23:59:50 progress 10.0%\n"
+    log.write_text(first + "2024-02-28 23:59:53 progress 40.0%\n")
     assert stage_and_share(record)[1] == pytest.approx(0.4, abs=0.01)
+    assert record.pace() == 1
+    log.write_text(first + "other words\n" * 2000 + "2024-02-29 00:04:50 progress 40.0%\n")
+    assert record.pace() * record.jobs[0].seconds == pytest.approx(1000)
