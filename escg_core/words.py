@@ -12,5 +12,6 @@ def duration(seconds: float) -> str:
 
 
 def rough_hours(seconds: float) -> str:
-    hours = seconds / 3600
-    return "under 0.01" if 0 < hours < 0.01 else f"about {hours:.2f}"
+    if not (hours := seconds / 3600):
+        return "0"
+    return "under 0.01" if hours < 0.01 else f"about {hours:.2f}"

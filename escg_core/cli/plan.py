@@ -27,7 +27,7 @@ def plan(
         "runs": f"{asked:,}, of which {work.runs:,} are distinct",
         "done": f"{planned.runs_done:,} ({100 * planned.runs_done // work.runs}%)",
         "jobs": f"{len(work.jobs):,} to run",
-        "core-hours": f"{rough_hours(seconds)}, or less if runs settle early",
+        "core-hours": rough_hours(seconds) + ", or less if runs settle early" * bool(work.jobs),
         "time": f"about {duration(planned.seconds_on(cores))} on {counted(cores, 'core')}, "
         "with the tables and figures",
         "disk": f"{stored / 1e6:,.1f} MB stored, about {to_store / 1e6:,.1f} MB to come",

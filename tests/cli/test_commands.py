@@ -26,6 +26,7 @@ def test_plan_tells_what_is_done_and_simulates_nothing(escg):
     assert "done        0 (0%)" in escg("plan", write_study())
     assert not Path("results").exists()
     run_here()
+    assert "\ncore-hours  0\n" in escg("plan", write_study())
     output = escg("plan", write_study(seeds=12))
     assert "done        6 (25%)" in output and "jobs        1 to run" in output
     assert "core-hours  under 0.01, " in output
