@@ -60,10 +60,14 @@ experiments:
   appendix_c_chosen: {<<: [*chosen, *appendix_c]}
 
   # For the claims that the runs above cannot decide. Both conventions share one pack of lanes.
-  oes_400_both:
-    <<: [&both {attacker: [either, chosen], seeds: {from: 1001, to: 1100}}, *unablated]
+  oes_400_a: &large
+    <<: [&both {attacker: [either, chosen]}, *unablated]
     L: 400
     M: [{from: 1e-7, to: 6e-7, per_decade: 4}, {from: 1.77828e-6, to: 1.01e-3, per_decade: 4}]
+    seeds: {from: 1001, to: 1025}  # a quarter to each part; the claims pool them
+  oes_400_b: {<<: *large, seeds: {from: 1026, to: 1050}}
+  oes_400_c: {<<: *large, seeds: {from: 1051, to: 1075}}
+  oes_400_d: {<<: *large, seeds: {from: 1076, to: 1100}}
   oes_peak_both: {<<: [*both, *oes], M: 1e-5, mcs: 200, seeds: {from: 1001, to: 5000}}
   # To put an outcome that never occurs below 1% takes 381 runs.
   res_rare_both: {<<: [*both, *ablated], step: res, M: 1e-7, mcs: 100k, seeds: {from: 1001, to: 1400}}
@@ -73,15 +77,19 @@ experiments:
     {<<: [*chosen, *unablated], M: {from: 1e-7, to: 1e-6, per_decade: 4}, mcs: 100k, seeds: {from: 1001, to: 1400}}
   res_fine_chosen: {<<: [*chosen, *appendix_c], ablations: [[0->1]], M: [2.51189e-7, 3.5e-7, 3.8e-7, 3.98107e-7]}
 
-# Each can be published on its own, and takes one to three hours on two cores. Experiments that share
-# packs of lanes are in one part, as they would cost twice as much apart.
+# Each can be published on its own, and takes up to two and a half hours on two cores. Experiments that
+# share packs of lanes are in one part, as they would cost twice as much apart.
 parts:
   chosen:
     [oes_0_3_chosen, oes_ablated_chosen, res_ablated_chosen, oes_unablated_chosen, res_200_chosen, appendix_c_chosen]
   main: [oes_0_3, oes_ablated, res_ablated, oes_unablated, appendix_a, appendix_b, appendix_c, res_200]
   small: [res_75, res_150, res_150_more, res_75_chosen, res_150_chosen, oes_peak_both]
-  rare: [res_rare_both, oes_slow_chosen, res_fine_chosen]
-  large: [oes_400_both]
+  rare: [res_rare_both, oes_slow_chosen]
+  fine: [res_fine_chosen]
+  large_a: [oes_400_a]
+  large_b: [oes_400_b]
+  large_c: [oes_400_c]
+  large_d: [oes_400_d]
   supplement: [res_sizes, res_100, res_400, oes_sizes, oes_400, res_half_mu, res_half_mu_200]
 
 figures:
@@ -401,12 +409,12 @@ claims:
   - <<: *intact
     claim: "OES, unablated, L = 400, M < 1e-6: no extinction by 200k MCS"
     paper: stable
-    experiments: oes_400_both
+    experiments: &quarters [oes_400_a, oes_400_b, oes_400_c, oes_400_d]
     where: {M: {from: 1e-7, to: 6e-7, per_decade: 4}}
   - <<: *intact
     claim: "The same at M > 1e-6: runs with an extinction"
     paper: occur
-    experiments: oes_400_both
+    experiments: *quarters
     where: {M: {from: 1.77828e-6, to: 1.01e-3, per_decade: 4}}
     survivors: [1, 2, 3, 4]
     accept: *occurs
@@ -421,5 +429,5 @@ claims:
   - <<: *time
     claim: "Run time that RES at L = 150 saves over OES at L = 400, at M = 1e-7"
     paper: at least 85%
-    experiments: [oes_400_both, res_150, res_150_chosen]
+    experiments: [oes_400_a, res_150, res_150_chosen]
     accept: [85, 100]
