@@ -1,6 +1,7 @@
 """The shipped studies, and the figures that a study gets by default."""
 
 import json
+from collections import defaultdict
 
 import jsonschema
 import pytest
@@ -8,6 +9,7 @@ import yaml
 from studies import PROJECT, plan_of, write_study
 
 from escg_core.locations import shipped_studies
+from escg_core.study.expanding.selection import points_of
 from escg_core.study.load import load_study
 
 
@@ -33,7 +35,14 @@ def test_each_of_the_papers_claims_is_tested_under_both_conventions_on_fresh_see
     assert tested == [(k, attacker) for k in range(1, 37) for attacker in ("either", "chosen")]
     for e in study.experiments:
         if any(point.labels["attacker"] == "chosen" for point in e.points):
-            assert len(e.seeds) >= 100 and min(e.seeds) > 300 and e.replicas == 1
+            assert min(e.seeds) > 300 and e.replicas == 1
+    experiments = {e.name: e for e in study.experiments}
+    for claim in study.claims[1::2]:
+        if claim.measure != "run_time_saving":  # which reads no runs
+            seeds = defaultdict(set)
+            for point in points_of(claim.subset, experiments):
+                seeds[point.key].update(experiments[point.labels["experiment"]].seeds)
+            assert min(map(len, seeds.values())) >= 100, claim.number
 
 
 def test_quick_has_the_same_32_figures_and_says_that_it_is_reduced():
