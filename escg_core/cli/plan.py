@@ -19,7 +19,6 @@ def plan(
     planned = plan_of(study, max_seeds=max_seeds, reuse_engines=reuse_engines, part=part)
     work, cores = planned.work, usable_cores()
     asked = sum(len(e.points) * len(e.seeds) * e.replicas for e in planned.study.experiments)
-    seconds = sum(job.seconds for job in work.jobs)
     stored = sum(file.path.stat().st_size for file in work.stored)
     to_store = sum(job.disk_bytes for job in work.jobs)
     lines = {
@@ -27,7 +26,8 @@ def plan(
         "runs": f"{asked:,}, of which {work.runs:,} are distinct",
         "done": f"{planned.runs_done:,} ({100 * planned.runs_done // work.runs}%)",
         "jobs": f"{len(work.jobs):,} to run",
-        "core-hours": rough_hours(seconds) + ", or less if runs settle early" * bool(work.jobs),
+        "core-hours": rough_hours(work.seconds)
+        + ", or less if runs settle early" * bool(work.jobs),
         "time": f"about {duration(planned.seconds_on(cores))} on {counted(cores, 'core')}, "
         "with the tables and figures",
         "disk": f"{stored / 1e6:,.1f} MB stored, about {to_store / 1e6:,.1f} MB to come",

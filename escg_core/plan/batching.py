@@ -67,6 +67,11 @@ class Work:
     stored: list[RunFile]
     jobs: list[Job]
 
+    @property
+    def seconds(self) -> float:
+        """An estimate of the processor time that is still to spend."""
+        return sum(job.seconds for job in self.jobs)
+
 
 def _wanted(study: Study) -> dict[_Group, _Wanted]:
     wanted: dict[_Group, _Wanted] = {}

@@ -139,7 +139,7 @@ class Plan:
         if cores:
             cost = f"about {duration(self.seconds_on(cores))} on {counted(cores, 'core')}"
         else:
-            cost = f"{rough_hours(sum(job.seconds for job in self.jobs.values()))} core-hours"
+            cost = f"{rough_hours(self.work.seconds)} core-hours"
         return f"Starting {self.title}: {work}, {cost}.{warnings}"
 
 
