@@ -14,6 +14,7 @@ dependencies:
   - openpyxl >=3.1
   - pandas >=2.3.3
   - pillow >=10.1
+  - pip
   - pydantic >=2.11
   - pyyaml >=6.0.3
   - rich >=13
