@@ -28,7 +28,9 @@ PARTS = {
     "small": "RES at L = 75 and 150, and the first 200 MCS of OES, under both conventions",
     "rare": "400 seeds, for claims that 100 leave undecided",
     "fine": "a finer grid of M, for the collapse of RES with `attacker: chosen`",
-    "supplement": "other sizes, and mu = 0.5",
+    "sizes": "both steps at L = 75 to 200, for the supplement",
+    "sizes_400": "both steps at L = 400, for the supplement",
+    "half_mu": "RES with mu = 0.5, for the supplement",
 } | {f"large_{k}": "25 seeds of OES at L = 400, under both conventions" for k in "abcd"}
 
 
