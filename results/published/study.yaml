@@ -90,7 +90,9 @@ parts:
   large_b: [oes_400_b]
   large_c: [oes_400_c]
   large_d: [oes_400_d]
-  supplement: [res_sizes, res_100, res_400, oes_sizes, oes_400, res_half_mu, res_half_mu_200]
+  sizes: [res_sizes, res_100, oes_sizes]
+  sizes_400: [res_400, oes_400]
+  half_mu: [res_half_mu, res_half_mu_200]
 
 figures:
   - name: rps_network
