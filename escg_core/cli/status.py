@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from escg_core.cli.options import MaxSeeds, Part, ReuseEngines, StudyName, plan_of
@@ -13,6 +13,18 @@ if TYPE_CHECKING:
     from escg_core.running.journal import Entry, Record
 
 _LISTED = 8  # jobs in each state
+
+
+def _flags(settings: Mapping[str, object]) -> str:
+    return " and ".join(f"{key}={value}" for key, value in settings.items() if value)
+
+
+def _other_work(plan: "Plan", record: "Record") -> str:
+    """How the recorded workflow chose its runs, if that is not how this plan does."""
+    scope = {key: record.settings.get(key) for key in ("max_seeds", "part")}
+    if all(getattr(plan.settings, key) == value for key, value in scope.items()):
+        return ""
+    return f" (for {_flags(scope) or 'the whole study'})"
 
 
 def _workflow(record: "Record | None") -> str:
@@ -45,12 +57,13 @@ def _under_way(jobs: list["Entry"]) -> Iterator[tuple[str, str]]:
 def _lines(plan: "Plan", record: "Record | None") -> Iterator[tuple[str, str]]:
     from escg_core.running.housekeeping import entries
 
-    alive = record is not None and record.alive
+    other = _other_work(plan, record) if record else ""
+    alive = record is not None and record.alive and not other
     jobs = record.jobs if record and alive else entries(plan)
     left = [job for job in jobs if job.simulation and job.state != "done"]
     drawn = sum(plan.steps[stem].current for stem in plan.figures)
     yield "study", f"{plan.title}, in {plan.folder.root}"
-    yield "workflow", _workflow(record)
+    yield "workflow", _workflow(record) + other
     runs = f"{plan.runs_done:,} of {counted(plan.work.runs, 'run')}"
     yield "done", f"{runs}; {drawn} of {counted(len(plan.figures), 'figure')}"
     if alive:
@@ -85,7 +98,6 @@ def status(
         given = {key: record.settings.get(key) for key in asked}
         if any(given.values()):
             plan = plan_of(study, **given)
-            flags = (f"{key}={value}" for key, value in given.items() if value)
-            print(f"As it was last run, with {' and '.join(flags)}:")
+            print(f"As it was last run, with {_flags(given)}:")
     for name, text in _lines(plan, record):
         print(f"{name:<9} {text}")

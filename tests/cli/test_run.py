@@ -105,6 +105,8 @@ def test_status_follows_a_study_that_is_killed(escg):
             status = escg("status", study)
             assert "with max_seeds=2" in status and "workflow  running since" in status
             assert status.count("\nrunning   ") == 1 and "left      2 simulation jobs" in status
+            more = escg("status", study, "--max-seeds", "4")
+            assert "(for max_seeds=2)" in more and "left      4 simulation jobs" in more
         finally:
             os.killpg(json.loads(Path("results/s/logs/journal.json").read_text())["pid"], 9)
     assert process.returncode == 1
