@@ -20,8 +20,7 @@ from escg_core.study.parameters import BY_KEY
 
 DOCS = Path(__file__).resolve().parent
 PUBLISHED = Path("../results/published")
-NOT_RUN = "not yet run"
-VERDICTS = "agrees", "differs", "not enough data", NOT_RUN
+VERDICTS = "agrees", "differs", "not enough data"
 PARTS = {
     "chosen": "the claims at L = 200, with `attacker: chosen`",
     "main": "the paper's figures at L = 200",
@@ -67,7 +66,7 @@ def claims() -> str:
 def _verdicts() -> pd.DataFrame:
     """[claim, attacker]"""
     table = load_results(DOCS / PUBLISHED, "claims")
-    return table.pivot(index="number", columns="attacker", values="verdict").fillna(NOT_RUN)
+    return table.pivot(index="number", columns="attacker", values="verdict")
 
 
 def crossed() -> str:
@@ -92,10 +91,7 @@ def tally() -> str:
         "either cell of a pair can win, as in the author's public program",
         "only the chosen cell",
     )
-    record = _provenance()
-    cost = f"The published parts of that study took **{record['core_hours']:.1f} core-hours**."
-    if earlier := record.get("earlier"):
-        cost += f" The rest is from a run of {earlier['core_hours']:.1f}, with at most 100 seeds."
+    cost = f"That study, run in parts, took **{_provenance()['core_hours']:.1f} core-hours**."
     table = _table(
         [f"of {len(found)} claims", *verdicts],
         *(
